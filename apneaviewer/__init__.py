@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from apneaviewer.model.aliases import allow_old_imports
+
 if TYPE_CHECKING:
     from apneaviewer.analysis.agreement import compare
     from apneaviewer.analysis.summary import summarize
@@ -22,6 +24,8 @@ _HOMES = {
     "read_scoring": "review.opening",
     "summarize": "analysis.summary",
 }
+
+allow_old_imports()
 
 
 def __getattr__(name: str) -> Any:

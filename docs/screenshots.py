@@ -14,8 +14,8 @@ def main() -> None:
     application = ensure_application(headless=True)
     from PySide6.QtTest import QTest
 
+    from apneaviewer.gui.shell.window import MainWindow
     from apneaviewer.gui.training.window import TrainingWindow
-    from apneaviewer.gui.window import MainWindow
     from apneaviewer.review.review import Review
 
     def wait(window: MainWindow | TrainingWindow) -> None:

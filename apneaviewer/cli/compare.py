@@ -12,9 +12,9 @@ from apneaviewer.analysis.pairing import LEAST_IOU
 from apneaviewer.analysis.summary import summarize
 from apneaviewer.cli import options
 from apneaviewer.cli.scorings import chosen_scoring
-from apneaviewer.formats.records import to_plain
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.review.opening import open_study, read_scoring
+from apneaviewer.storage.records import to_plain
 
 
 def _a_number(context: click.Context, option: click.Parameter, value: float) -> float:

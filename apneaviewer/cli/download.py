@@ -3,8 +3,8 @@
 import click
 from tqdm import tqdm
 
-from apneaviewer.formats.physionet import download_record
-from apneaviewer.formats.physionet_catalog import Database, find_records
+from apneaviewer.formats.wfdb.physionet import download_record
+from apneaviewer.formats.wfdb.physionet_catalog import Database, find_records
 
 
 def _download(database: Database, record: str) -> None:

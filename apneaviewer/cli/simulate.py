@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from apneaviewer.cli.options import FILE
-from apneaviewer.formats.atomic import replacing
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.reading import read_recording
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.simulation import PROFILES, simulate_night
+from apneaviewer.storage.atomic import replacing
 
 
 @click.command("simulate")

@@ -54,6 +54,6 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool) -> i
         note(str(error))
         _demo_in_words()
         return 0
-    from apneaviewer.gui.launch import run_window
+    from apneaviewer.gui.shell.launch import run_window
 
     return run_window(recording, scorings, demo)

@@ -12,9 +12,9 @@ from apneaviewer.cohort.pooling import pooled_figures
 from apneaviewer.cohort.result import COLUMNS, NightResult
 from apneaviewer.detectors.registry import get_detector
 from apneaviewer.detectors.settings import build_parameters
-from apneaviewer.formats.atomic import replacing
-from apneaviewer.formats.table import write_table
+from apneaviewer.formats.tables.table import write_table
 from apneaviewer.model import ApneaViewerError, Progress, no_progress
+from apneaviewer.storage.atomic import replacing
 
 SUMMARY_FILE, POOLED_FILE, PLOT_FILE = "summary.csv", "pooled.csv", "bland-altman.pdf"
 

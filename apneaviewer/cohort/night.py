@@ -14,12 +14,12 @@ from apneaviewer.analysis.summary import summarize
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
 from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
 from apneaviewer.formats.companions import companion_files
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import read_document, write_document
 from apneaviewer.formats.writing import write_scoring
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.review.opening import Study, open_recording, read_scoring, study_of
 from apneaviewer.review.store import find_reviews, review_status
+from apneaviewer.storage.documents import read_document, write_document
+from apneaviewer.storage.records import from_plain, to_plain
 
 _KIND, _FORMAT_VERSION = "cohort-night", 1
 

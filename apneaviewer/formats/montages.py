@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import read_document, write_document
 from apneaviewer.model import FormatError, Recording, Role
 from apneaviewer.model.paths import data_folder
+from apneaviewer.storage.documents import read_document, write_document
+from apneaviewer.storage.records import from_plain, to_plain
 
 _KIND, _VERSION = "montage", 1
 

@@ -7,21 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from apneaviewer.formats.alignment import misfit
-from apneaviewer.formats.domino import is_domino, read_domino
-from apneaviewer.formats.edf import read_edf
-from apneaviewer.formats.edf_header import is_edf
-from apneaviewer.formats.edf_scoring import read_edf_scoring
-from apneaviewer.formats.episode_table import Columns, read_episode_table
+from apneaviewer.formats.edf.header import is_edf
+from apneaviewer.formats.edf.recording import read_edf
+from apneaviewer.formats.edf.scoring import read_edf_scoring
 from apneaviewer.formats.limits import read_start, read_whole
 from apneaviewer.formats.roles import with_guessed_roles
-from apneaviewer.formats.signal_table import read_signal_table
-from apneaviewer.formats.table import read_table
+from apneaviewer.formats.tables.episodes import Columns, read_episode_table
+from apneaviewer.formats.tables.signals import read_signal_table
+from apneaviewer.formats.tables.table import read_table
 from apneaviewer.formats.text import decode_text, encoding_doubt, looks_like_text
-from apneaviewer.formats.ucddb import is_ucddb_events, is_ucddb_stages, read_ucddb_events, read_ucddb_stages
-from apneaviewer.formats.wfdb_annotations import read_wfdb_annotations
-from apneaviewer.formats.wfdb_header import is_wfdb_header
-from apneaviewer.formats.wfdb_signals import read_wfdb
-from apneaviewer.formats.xml_scorings import read_xml_scoring
+from apneaviewer.formats.vendors.domino import is_domino, read_domino
+from apneaviewer.formats.vendors.ucddb import is_ucddb_events, is_ucddb_stages, read_ucddb_events, read_ucddb_stages
+from apneaviewer.formats.vendors.xml_scorings import read_xml_scoring
+from apneaviewer.formats.wfdb.annotations import read_wfdb_annotations
+from apneaviewer.formats.wfdb.header import is_wfdb_header
+from apneaviewer.formats.wfdb.signals import read_wfdb
 from apneaviewer.model import EpisodeType, FormatError, Recording, Scoring
 
 

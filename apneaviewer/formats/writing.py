@@ -6,16 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from apneaviewer.formats.annotations import exported_episodes
-from apneaviewer.formats.atomic import replacing
 from apneaviewer.formats.companions import companion_files, holds_signals
-from apneaviewer.formats.edf_writer import record_duration, write_edf_annotations, write_edf_recording
-from apneaviewer.formats.episode_table import write_episode_table
+from apneaviewer.formats.edf.writer import record_duration, write_edf_annotations, write_edf_recording
 from apneaviewer.formats.excerpt import cut_recording, cut_scoring
 from apneaviewer.formats.limits import MAX_DAYS, MAX_DURATION_S
 from apneaviewer.formats.reading import read_scoring_file
-from apneaviewer.formats.stored import is_document
-from apneaviewer.formats.wfdb_annotations import write_wfdb_annotations
-from apneaviewer.formats.xml_scorings import write_nsrr
+from apneaviewer.formats.tables.episodes import write_episode_table
+from apneaviewer.formats.vendors.xml_scorings import write_nsrr
+from apneaviewer.formats.wfdb.annotations import write_wfdb_annotations
 from apneaviewer.model import (
     ApneaViewerError,
     Episode,
@@ -28,6 +26,8 @@ from apneaviewer.model import (
     Span,
     no_progress,
 )
+from apneaviewer.storage.atomic import replacing
+from apneaviewer.storage.documents import is_document
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import QCoreApplication, QEventLoop
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from apneaviewer.formats.atomic import replacing
-from apneaviewer.gui.figures import Figures
+from apneaviewer.gui.common.theme import apply_theme
+from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.summary_strip import SummaryStrip
-from apneaviewer.gui.session import Session
-from apneaviewer.gui.theme import apply_theme
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Scoring
 from apneaviewer.review.opening import Study
+from apneaviewer.storage.atomic import replacing
 
 
 def save_snapshot(
@@ -29,7 +29,7 @@ def save_snapshot(
     apply_theme("light")
     page = QWidget()
     session = Session(page)
-    figures, workbench = Figures(session), Workbench(session)
+    figures, workbench = IndicesController(session), Workbench(session)
     workbench.scroll_bar.hide()
     workbench.readout.hide()
     layout = QVBoxLayout(page)

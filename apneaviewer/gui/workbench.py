@@ -5,16 +5,17 @@ import math
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QScrollBar, QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import fill_menu, make_action
-from apneaviewer.gui.editing import Editing
-from apneaviewer.gui.navigation import Navigation
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.common.actions import fill_menu, make_action
+from apneaviewer.gui.controllers.editing import EditController
+from apneaviewer.gui.controllers.navigation import NavigationController
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.montage import Montage
 from apneaviewer.gui.traces.overview import Overview
 from apneaviewer.gui.traces.page import Row
 from apneaviewer.gui.traces.view import TraceView
 from apneaviewer.model import Role
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 
 _SCROLL_STEPS_A_SECOND = 10
 
@@ -30,15 +31,15 @@ class Workbench(QWidget):
         self.montage = Montage(session)
         self.overview = Overview(session)
         self.traces = TraceView(session, self.montage)
-        self.navigation = Navigation(self, session, self.montage)
-        self.editing = Editing(self, session)
-        self.deselect = make_action(self, self.tr("Select Nothing"), self._deselect, "Esc")
+        self.navigation = NavigationController(self, session, self.montage)
+        self.editing = EditController(self, session)
+        self.deselect = make_action(self, tr("Select Nothing"), self._deselect, "Esc")
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
-        self.scroll_bar.setAccessibleName(self.tr("Position in the night"))
+        self.scroll_bar.setAccessibleName(tr("Position in the night"))
         self.readout = QLabel()
         self.readout.setTextFormat(Qt.TextFormat.PlainText)
         self.readout.setFixedWidth(280)
-        self.readout.setAccessibleName(self.tr("Time and value at the mouse"))
+        self.readout.setAccessibleName(tr("Time and value at the mouse"))
         self._channel_menu = fill_menu(QMenu(self), self.navigation.channel_items)
 
         foot = QHBoxLayout()

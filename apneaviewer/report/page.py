@@ -20,9 +20,9 @@ from PySide6.QtGui import (
     QTextOption,
 )
 
-from apneaviewer.formats.atomic import replacing
 from apneaviewer.model import VERSION, ApneaViewerError, Floats, Progress, no_progress
 from apneaviewer.signals.filters import runs
+from apneaviewer.storage.atomic import replacing
 
 INK, MUTED, RULE, WASH, ACCENT = "#1A1F26", "#565E69", "#C5CAD1", "#F1F3F6", "#17456E"
 LEFT, CENTER, RIGHT = 0.0, 0.5, 1.0

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from apneaviewer.formats.stored import DamagedFileError
 from apneaviewer.model import ApneaViewerError, Recording
 from apneaviewer.review.autosave import Autosaver
-from apneaviewer.review.safe_file import SafeFile
 from apneaviewer.review.store import (
     ReviewDocument,
     ReviewEncoder,
@@ -17,6 +15,8 @@ from apneaviewer.review.store import (
     parse_review,
     review_file,
 )
+from apneaviewer.storage.documents import DamagedFileError
+from apneaviewer.storage.safe_file import SafeFile
 
 
 @dataclass(frozen=True)

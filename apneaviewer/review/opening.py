@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from apneaviewer.formats.companions import find_scorings
-from apneaviewer.formats.episode_table import Columns
 from apneaviewer.formats.montages import with_remembered_roles
 from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.formats.roles import assign_role
+from apneaviewer.formats.tables.episodes import Columns
 from apneaviewer.model import FormatError, Hypnogram, Origin, Recording, Role, Scoring
 from apneaviewer.review.store import is_review, read_review
 from apneaviewer.signals.vitals import Vitals

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import is_document
 from apneaviewer.model import FormatError, Recording, Role, Scoring, Setting, Span
 from apneaviewer.model.paths import data_folder
 from apneaviewer.review.review import AuditEntry
-from apneaviewer.review.safe_file import SafeFile, parse_document
 from apneaviewer.review.triage import review_progress
+from apneaviewer.storage.documents import is_document
+from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.storage.safe_file import SafeFile, parse_document
 
 KIND, FORMAT_VERSION = "review", 1
 SUFFIX = ".review.json"

@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 
-from apneaviewer.formats.edf import SIMULATED_OPTIONS
+from apneaviewer.formats.edf.recording import SIMULATED_OPTIONS
 from apneaviewer.model import (
     EPOCH_S,
     ApneaViewerError,

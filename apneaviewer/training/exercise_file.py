@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import write_document
 from apneaviewer.model import Channel, Recording, Role, Scoring, Span
-from apneaviewer.review.safe_file import parse_document
+from apneaviewer.storage.documents import write_document
+from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.storage.safe_file import parse_document
 from apneaviewer.training.cases import FASTEST_RATE_HZ, LEAD_IN_S, MOST_MINUTES, TAIL_S, Case
 
 SUFFIX = ".apnea-exercise"

@@ -6,10 +6,10 @@ from enum import StrEnum
 from pathlib import Path
 
 from apneaviewer.formats.limits import read_whole
-from apneaviewer.formats.records import from_plain
 from apneaviewer.model import FormatError, Role, Span
 from apneaviewer.model.paths import data_folder, resource_path
 from apneaviewer.simulation import Kind, Scene, simulate_scenes
+from apneaviewer.storage.records import from_plain
 from apneaviewer.training.cases import LEVELS, Level, MeasuredCase, case_of_simulation
 
 VERSION = 1

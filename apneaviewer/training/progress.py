@@ -7,11 +7,11 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import DamagedFileError
 from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError
 from apneaviewer.model.paths import data_folder
-from apneaviewer.review.safe_file import SafeFile, parse_document
+from apneaviewer.storage.documents import DamagedFileError
+from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.storage.safe_file import SafeFile, parse_document
 from apneaviewer.training import exercise_file
 from apneaviewer.training.cases import Case
 from apneaviewer.training.drill import DrillAnswer

@@ -6,12 +6,12 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from apneaviewer.formats.atomic import replacing
-from apneaviewer.formats.records import from_plain, to_plain
-from apneaviewer.formats.stored import write_document
-from apneaviewer.formats.table import write_table
+from apneaviewer.formats.tables.table import write_table
 from apneaviewer.model import ApneaViewerError, FormatError
-from apneaviewer.review.safe_file import parse_document
+from apneaviewer.storage.atomic import replacing
+from apneaviewer.storage.documents import write_document
+from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.storage.safe_file import parse_document
 from apneaviewer.training.cases import Case
 from apneaviewer.training.exercise_file import case_id
 from apneaviewer.training.marking import Marks

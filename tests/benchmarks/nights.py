@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.model import Channel, Role, Scoring
 from apneaviewer.simulation import simulate_night
 

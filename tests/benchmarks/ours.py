@@ -11,7 +11,7 @@ def _window(path):
     from apneaviewer.gui.application import ensure_application
 
     ensure_application(headless=False)
-    from apneaviewer.gui.launch import open_window
+    from apneaviewer.gui.shell.launch import open_window
 
     window = open_window(Path(path), (), demo=False)
     window.resize(*WINDOW_SIZE)

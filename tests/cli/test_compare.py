@@ -3,7 +3,7 @@ import json
 import pytest
 
 from apneaviewer.cli import run
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.model import Scoring
 from tests.detectors.sine_nights import cycling_night
 

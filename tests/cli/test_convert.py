@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from apneaviewer.cli import run
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.reading import read_scoring_file
 from apneaviewer.model import Channel, Recording, Scoring
 from apneaviewer.review.opening import read_scoring

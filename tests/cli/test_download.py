@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from apneaviewer.cli import run
-from apneaviewer.formats import physionet
 from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.reading import read_recording
+from apneaviewer.formats.wfdb import physionet
 from tests.formats.mirror import serving
 
 SIGNALS = "/files/slpdb/1.0.0/slp60.dat"

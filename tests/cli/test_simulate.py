@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from apneaviewer.cli import run
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.review.opening import open_study
 from apneaviewer.simulation import simulate_night
 

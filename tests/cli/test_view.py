@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from apneaviewer.cli import run
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from tests.review.nights import dipping_recording, expert_scoring
 
 only_with_x11 = pytest.mark.skipif(sys.platform in ("win32", "darwin"), reason="these systems always have a display")

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
 
-from apneaviewer.formats.physionet_catalog import DATABASES
+from apneaviewer.formats.wfdb.physionet_catalog import DATABASES
 from tests.formats.made import SCORINGS, edf_bytes, wfdb_marks
 
 

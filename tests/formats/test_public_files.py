@@ -12,7 +12,7 @@ import wfdb
 from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.formats.roles import with_guessed_roles
-from apneaviewer.formats.wfdb_header import read_wfdb_header
+from apneaviewer.formats.wfdb.header import read_wfdb_header
 from apneaviewer.model import Channel, EpisodeType, Recording, Role
 from tests.formats.made import put, timed
 

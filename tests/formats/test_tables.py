@@ -3,8 +3,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from apneaviewer.formats.episode_table import Columns, UnknownColumnsError
 from apneaviewer.formats.reading import read_recording, read_scoring_file
+from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
 from apneaviewer.model import FormatError, Role
 from tests.formats.made import EPISODES, OXIMETER, SCORINGS, put, timed
 

@@ -8,7 +8,7 @@ import pytest
 import wfdb
 
 from apneaviewer.formats import writing
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.formats.writing import write_excerpt, write_scoring
 from apneaviewer.model import (

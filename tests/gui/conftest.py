@@ -1,6 +1,6 @@
 import pytest
 
-from apneaviewer.formats.edf_writer import write_edf_recording
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.model import Scoring
 from tests.gui.driving import User
 from tests.review.nights import dipping_recording
@@ -20,7 +20,7 @@ def night_file(tmp_path):
 @pytest.fixture
 def new_user(qtbot):
     """Gives a user at a new main window each time."""
-    from apneaviewer.gui.window import MainWindow
+    from apneaviewer.gui.shell.window import MainWindow
 
     def make():
         window = MainWindow()

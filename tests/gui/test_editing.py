@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 
-from apneaviewer.gui.editing import TYPE_KEYS
+from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.model import EpisodeType, Stage, Status
 from tests.gui.driving import LEFT, NO_MODIFIER
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apneaviewer import read_recording
-from apneaviewer.gui.session import Session
-from apneaviewer.gui.theme import Inks, apply_theme
+from apneaviewer.gui.common.theme import Inks, apply_theme
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.reduction import build_envelopes, polyline, read_reduced, reduce_signal
 from apneaviewer.gui.traces.scaling import SWING_BIN_S, value_range
 from apneaviewer.gui.workbench import Workbench

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from apneaviewer import read_scoring
 from apneaviewer.detectors import DETECTOR_NAMES, aasm
-from apneaviewer.gui.crashes import log_path
-from apneaviewer.gui.launch import show_errors_in
-from apneaviewer.gui.preferences import Preferences
-from apneaviewer.gui.theme import Inks
+from apneaviewer.gui.common.crashes import log_path
+from apneaviewer.gui.common.theme import Inks
+from apneaviewer.gui.shell.launch import show_errors_in
+from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.traces.page import GUTTER
 from apneaviewer.model import Role
 from tests.gui.driving import LEFT, NO_MODIFIER

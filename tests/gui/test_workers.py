@@ -2,7 +2,7 @@ import threading
 
 import shiboken6
 
-from apneaviewer.gui.workers import Workers
+from apneaviewer.gui.common.workers import Workers
 
 
 def test_deleting_busy_workers_cancels_and_joins_them(qapp):

@@ -11,11 +11,9 @@ from pathlib import Path
 import pytest
 
 from apneaviewer import read_recording, read_scoring
-from apneaviewer.formats.edf_writer import write_edf_recording
-from apneaviewer.formats.stored import DamagedFileError
+from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.model import ApneaViewerError, EpisodeType, FormatError, Role, Scoring, Stage, Status
 from apneaviewer.review.keeping import ReviewKeeper, load_reviews
-from apneaviewer.review.safe_file import InUseError
 from apneaviewer.review.store import (
     ReviewDocument,
     ReviewEncoder,
@@ -27,6 +25,8 @@ from apneaviewer.review.store import (
     review_path,
     review_status,
 )
+from apneaviewer.storage.documents import DamagedFileError
+from apneaviewer.storage.safe_file import InUseError
 from tests.review.nights import new_review
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError, Origin, Patient
-from apneaviewer.review.safe_file import InUseError
 from apneaviewer.simulation import simulate_night
+from apneaviewer.storage.safe_file import InUseError
 from apneaviewer.training.cases import Level, MeasuredCase, exercise_case, simulated_case
 from apneaviewer.training.exercise_file import case_id, read_exercise, write_exercise
 from apneaviewer.training.marking import Marks, mark

@@ -7,9 +7,10 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from apneaviewer.analysis.options import format_supine, parse_options, parse_supine, supine_mask
-from apneaviewer.gui.dialogs.form import FormDialog, plain_label
+from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import AnalysisOptions, ApneaViewerError, Floats, Recording
 from apneaviewer.model.clock import format_duration, format_time
+from apneaviewer.model.language import tr
 from apneaviewer.signals.vitals import Vitals
 
 _MOST_CODES = 10
@@ -30,23 +31,21 @@ class AnalysisOptionsDialog(FormDialog):
     def __init__(
         self, recording: Recording, vitals: Vitals, options: AnalysisOptions, parent: QWidget | None = None
     ) -> None:
-        explanation = self.tr(
-            "The indices count only the time from start to end. Type a time, or seconds from the start."
-        )
-        super().__init__(self.tr("Analysis Options"), explanation, parent)
+        explanation = tr("The indices count only the time from start to end. Type a time, or seconds from the start.")
+        super().__init__(tr("Analysis Options"), explanation, parent)
         self._recording, self._given = recording, options
         self._position = vitals.position.values[~np.isnan(vitals.position.values)] if vitals.position else np.empty(0)
-        self._start = self._add_time(self.tr("Start:"), options.start_s, 0.0)
-        self._end = self._add_time(self.tr("End:"), options.end_s, recording.duration_s)
+        self._start = self._add_time(tr("Start:"), options.start_s, 0.0)
+        self._end = self._add_time(tr("End:"), options.end_s, recording.duration_s)
         self._supine = QLineEdit(format_supine(options.supine))
-        self._supine.setToolTip(self.tr("Values or ranges of the position channel, such as 1, 3 or -30..30"))
+        self._supine.setToolTip(tr("Values or ranges of the position channel, such as 1, 3 or -30..30"))
         self._supine.setEnabled(bool(len(self._position)))
         self._supine.setPlaceholderText(
-            self.tr("values from {0:g} to {1:g} occur").format(self._position.min(), self._position.max())
+            tr("values from {0:g} to {1:g} occur").format(self._position.min(), self._position.max())
             if len(self._position)
-            else self.tr("the recording has no position signal")
+            else tr("the recording has no position signal")
         )
-        self.add_field(self.tr("Supine values:"), self._supine)
+        self.add_field(tr("Supine values:"), self._supine)
         self._boxes = {code: self._add_code(code, seconds) for code, seconds in _codes(self._position).items()}
         self._outcome = plain_label()
         self._outcome.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
@@ -59,7 +58,7 @@ class AnalysisOptionsDialog(FormDialog):
     def _add_time(self, label: str, time_s: float | None, whole_night_s: float) -> QLineEdit:
         field = QLineEdit(self._time_text(time_s))
         field.setPlaceholderText(self._time_text(whole_night_s))
-        field.setToolTip(self.tr("Leave it empty for the recording's own"))
+        field.setToolTip(tr("Leave it empty for the recording's own"))
         field.setClearButtonEnabled(True)
         self.add_field(label, field)
         return field
@@ -71,8 +70,8 @@ class AnalysisOptionsDialog(FormDialog):
         return f"{time_s:.0f}" if time_s >= 86_400 else format_time(time_s, self._recording.clock)
 
     def _add_code(self, code: float, seconds: int) -> QCheckBox:
-        box = QCheckBox(self.tr("{0:g}, held for {1}").format(code, format_duration(seconds)))
-        box.setToolTip(self.tr("This value means supine"))
+        box = QCheckBox(tr("{0:g}, held for {1}").format(code, format_duration(seconds)))
+        box.setToolTip(tr("This value means supine"))
         box.clicked.connect(self._take_boxes)
         self.form.addRow("", box)
         return box
@@ -91,10 +90,10 @@ class AnalysisOptionsDialog(FormDialog):
             self.ok_button.setEnabled(False)
             return
         length_s = (self._recording.duration_s if options.end_s is None else options.end_s) - (options.start_s or 0)
-        outcome = [self.tr("The analysis spans {}.").format(format_duration(length_s))]
+        outcome = [tr("The analysis spans {}.").format(format_duration(length_s))]
         if options.supine and len(self._position):
             share = supine_mask(self._position, options.supine).mean()
-            outcome.append(self.tr("{:.0f} % of the night is supine.").format(100 * share))
+            outcome.append(tr("{:.0f} % of the night is supine.").format(100 * share))
         self._outcome.setText(" ".join(outcome))
         self.ok_button.setEnabled(True)
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit, QWidget
 
-from apneaviewer.gui.dialogs.form import FormDialog
+from apneaviewer.gui.common.form import FormDialog
+from apneaviewer.model.language import tr
 from apneaviewer.review.review import AuditEntry
 
 
 class AuditDialog(FormDialog):
     def __init__(self, audit: Sequence[AuditEntry], parent: QWidget | None = None) -> None:
-        super().__init__(self.tr("Audit Trail"), self.tr("Newest first."), parent)
+        super().__init__(tr("Audit Trail"), tr("Newest first."), parent)
         lines = (
             f"{e.when:%Y-%m-%d %H:%M:%S}   {e.who}   {e.action}   {' → '.join(filter(None, (e.before, e.after)))}"
             for e in reversed(audit)

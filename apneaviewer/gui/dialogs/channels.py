@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QListWidget, QListWidgetItem, QWidget
 
-from apneaviewer.gui.dialogs.form import FormDialog
+from apneaviewer.gui.common.form import FormDialog
 from apneaviewer.model import Channel, Recording
+from apneaviewer.model.language import tr
 
 
 def describe_channel(index: int, channel: Channel) -> str:
@@ -14,10 +15,10 @@ def describe_channel(index: int, channel: Channel) -> str:
 
 class ChannelsDialog(FormDialog):
     def __init__(self, recording: Recording, shown: list[int], parent: QWidget | None = None) -> None:
-        super().__init__(self.tr("Channels"), self.tr("Check the channels to show, and drag them into order."), parent)
+        super().__init__(tr("Channels"), tr("Check the channels to show, and drag them into order."), parent)
         self._list = QListWidget()
         self._list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
-        self._list.setAccessibleName(self.tr("Channels"))
+        self._list.setAccessibleName(tr("Channels"))
         self._list.setPalette(QApplication.palette(QCheckBox()))  # so that empty boxes show in the dark
         self._list.setMinimumHeight(320)
         for index in [*shown, *(i for i in range(len(recording.channels)) if i not in shown)]:

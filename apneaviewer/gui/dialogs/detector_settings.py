@@ -16,8 +16,9 @@ from PySide6.QtWidgets import (
 
 from apneaviewer.detectors.base import AnyDetector
 from apneaviewer.detectors.settings import SettingInfo, build_parameters, describe_settings
-from apneaviewer.gui.dialogs.form import FormDialog, plain_label
+from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import ApneaViewerError, Setting
+from apneaviewer.model.language import tr
 
 _Field = QCheckBox | QComboBox | QDoubleSpinBox
 _DECIMALS = 4
@@ -48,7 +49,7 @@ def _field_for(info: SettingInfo) -> _Field:
 
 class DetectorSettingsDialog(FormDialog):
     def __init__(self, detector: AnyDetector, settings: Mapping[str, Setting], parent: QWidget | None = None) -> None:
-        super().__init__(self.tr("{0} settings").format(detector.title), detector.summary, parent)
+        super().__init__(tr("{0} settings").format(detector.title), detector.summary, parent)
         self._parameters = detector.parameters
         self._infos = describe_settings(detector.parameters)
         self._fields = {name: _field_for(info) for name, info in self._infos.items()}
@@ -58,17 +59,17 @@ class DetectorSettingsDialog(FormDialog):
         self._problem = plain_label()
         self.form.addRow(self._problem)
         reset = self.buttons.addButton(QDialogButtonBox.StandardButton.Reset)
-        reset.setToolTip(self.tr("Put every setting back to its default"))
+        reset.setToolTip(tr("Put every setting back to its default"))
         reset.clicked.connect(self._reset)
         self._fill(settings)
 
     def _add_row(self, name: str, field: _Field) -> None:
         info = self._infos[name]
-        hints = [self.tr("{0:g} to {1:g}").format(*info.limits)] if info.limits else []
+        hints = [tr("{0:g} to {1:g}").format(*info.limits)] if info.limits else []
         if info.published is not None:
-            hints.append(self.tr("published: {0}").format(self._in_words(info.published)))
+            hints.append(tr("published: {0}").format(self._in_words(info.published)))
         if info.published != info.default:
-            hints.append(self.tr("default: {0}").format(self._in_words(info.default)))
+            hints.append(tr("default: {0}").format(self._in_words(info.default)))
         field.setObjectName(name)
         field.setAccessibleName(info.title)
         field.setToolTip(f"<p>{escape(info.help)}</p><code>--set {name}=…</code>")
@@ -84,7 +85,7 @@ class DetectorSettingsDialog(FormDialog):
 
     def _in_words(self, value: Setting) -> str:
         if isinstance(value, bool):
-            return self.tr("on") if value else self.tr("off")
+            return tr("on") if value else tr("off")
         return value if isinstance(value, str) else f"{value:g}"
 
     def _reset(self) -> None:
@@ -116,6 +117,6 @@ class DetectorSettingsDialog(FormDialog):
         try:
             build_parameters(self._parameters, self.settings())
         except ApneaViewerError as error:
-            self._problem.setText(self.tr("These settings cannot be used: {0}.").format(error))
+            self._problem.setText(tr("These settings cannot be used: {0}.").format(error))
         else:
             super().accept()

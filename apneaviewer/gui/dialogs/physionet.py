@@ -5,10 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QListWidget, QProgressBar, QVBoxLayout, QWidget
 
-from apneaviewer.formats.physionet import download_record, record_files
-from apneaviewer.formats.physionet_catalog import DATABASES, Database
-from apneaviewer.gui.dialogs.form import plain_label
-from apneaviewer.gui.workers import Workers
+from apneaviewer.formats.wfdb.physionet import download_record, record_files
+from apneaviewer.formats.wfdb.physionet_catalog import DATABASES, Database
+from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.workers import Workers
+from apneaviewer.model.language import tr
 
 
 class PhysioNetDialog(QDialog):
@@ -17,14 +18,14 @@ class PhysioNetDialog(QDialog):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Open from PhysioNet"))
+        self.setWindowTitle(tr("Open from PhysioNet"))
         self._workers = Workers(self, threads=1)
         self.databases, self.records, self.progress = QComboBox(), QListWidget(), QProgressBar()
         self.databases.addItems([database.title for database in DATABASES])
         for widget, name in (
-            (self.databases, self.tr("Database")),
-            (self.records, self.tr("Record")),
-            (self.progress, self.tr("Download progress")),
+            (self.databases, tr("Database")),
+            (self.records, tr("Record")),
+            (self.progress, tr("Download progress")),
         ):
             widget.setAccessibleName(name)
             widget.setToolTip(name)
@@ -33,7 +34,7 @@ class PhysioNetDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.cancel_button = buttons.button(QDialogButtonBox.StandardButton.Cancel)
         self.open_button = buttons.addButton("", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.open_button.setToolTip(self.tr("Fetch the record with its scoring, check it, and open it"))
+        self.open_button.setToolTip(tr("Fetch the record with its scoring, check it, and open it"))
         layout = QVBoxLayout(self)
         for part in (self.databases, self._contents, self.records, self.credit, self.progress, self.status, buttons):
             layout.addWidget(part, stretch=int(part is self.records))
@@ -44,7 +45,7 @@ class PhysioNetDialog(QDialog):
         buttons.accepted.connect(self._download)
         buttons.rejected.connect(self._cancel)
         self._show_database()
-        self._set_busy(False, self.tr("Records are fetched only when you ask. Nothing of yours is sent."))
+        self._set_busy(False, tr("Records are fetched only when you ask. Nothing of yours is sent."))
         self.resize(660, 560)
 
     def done(self, result: int) -> None:
@@ -68,11 +69,11 @@ class PhysioNetDialog(QDialog):
         self.records.setCurrentRow(-1)
         self.records.clear()
         for record in self._database.records:
-            self.records.addItem(self.tr("{} (downloaded)").format(record) if self._is_cached(record) else record)
+            self.records.addItem(tr("{} (downloaded)").format(record) if self._is_cached(record) else record)
         self.records.setCurrentRow(0)
 
     def _name_button(self) -> None:
-        self.open_button.setText(self.tr("Open") if self._is_cached(self._record) else self.tr("Download and Open"))
+        self.open_button.setText(tr("Open") if self._is_cached(self._record) else tr("Download and Open"))
 
     def _set_busy(self, busy: bool, status: str) -> None:
         for widget in (self.databases, self.records, self.open_button):
@@ -83,7 +84,7 @@ class PhysioNetDialog(QDialog):
 
     def _download(self) -> None:
         database, record = self._database, self._record
-        self._set_busy(True, self.tr("Fetching {}…").format(record))
+        self._set_busy(True, tr("Fetching {}…").format(record))
         self._workers.start(
             lambda progress: download_record(database, record, progress),
             self._finish,
@@ -101,4 +102,4 @@ class PhysioNetDialog(QDialog):
             self.reject()
             return
         self._workers.cancel_all()
-        self._set_busy(False, self.tr("The download was canceled."))
+        self._set_busy(False, tr("The download was canceled."))

@@ -20,10 +20,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from apneaviewer.gui.dialogs.form import plain_label
+from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.dialogs.report_preview import ReportPreview
-from apneaviewer.gui.workers import Job, Workers
 from apneaviewer.model import Scoring
+from apneaviewer.model.language import tr
 from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
 from apneaviewer.report.document import compose, write_report
 from apneaviewer.report.page import Page
@@ -38,7 +39,7 @@ class ReportDialog(QDialog):
         self, study: Study, scoring: Scoring, reference: Scoring | None, parent: QWidget | None = None
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Report"))
+        self.setWindowTitle(tr("Report"))
         self.resize(1100, 700)
         self._subject = Subject(study, scoring, reference)
         self._workers = Workers(self, threads=1)
@@ -46,11 +47,11 @@ class ReportDialog(QDialog):
         self._closing_with: int | None = None
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._compose)
-        self._status = plain_label(self.tr("Preparing the preview…"))
+        self._status = plain_label(tr("Preparing the preview…"))
         self.preview = ReportPreview(self._workers, self._status.setText)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self._save = buttons.addButton(self.tr("&Save PDF…"), QDialogButtonBox.ButtonRole.ActionRole)
-        self._save.setToolTip(self.tr("Write the report to a file"))
+        self._save = buttons.addButton(tr("&Save PDF…"), QDialogButtonBox.ButtonRole.ActionRole)
+        self._save.setToolTip(tr("Write the report to a file"))
         buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
         self._save.clicked.connect(self._ask_where)
         buttons.rejected.connect(self.reject)
@@ -63,9 +64,9 @@ class ReportDialog(QDialog):
         self._add_choices(column, scoring.review.comments if scoring.review else "")
         if scoring.review and scoring.review.signed_at:
             self._comments.setReadOnly(True)
-            self._comments.setPlaceholderText(self.tr("None. The review is signed off; unlock it to add comments."))
+            self._comments.setPlaceholderText(tr("None. The review is signed off; unlock it to add comments."))
         elif not scoring.review:
-            self._comments.setPlaceholderText(self.tr("For this PDF only. A review would keep them."))
+            self._comments.setPlaceholderText(tr("For this PDF only. A review would keep them."))
         column.addWidget(self._status)
         column.addWidget(buttons)
         layout = QHBoxLayout(self)
@@ -79,17 +80,17 @@ class ReportDialog(QDialog):
         widget.setToolTip(tip)
 
     def _patient_group(self, details: PatientDetails) -> QGroupBox:
-        self._patient = QGroupBox(self.tr("Include &patient details"))
+        self._patient = QGroupBox(tr("Include &patient details"))
         self._patient.setCheckable(True)
-        self._describe(self._patient, self.tr("Patient details"), self.tr("Off also leaves out the names of files"))
+        self._describe(self._patient, tr("Patient details"), tr("Off also leaves out the names of files"))
         self._patient.toggled.connect(self._changed)
         form = QFormLayout(self._patient)
         self._details = {key: QLineEdit(text) for key, text in asdict(details).items()}
-        titles = (self.tr("Name"), self.tr("ID"), self.tr("Sex"), self.tr("Born"))
+        titles = (tr("Name"), tr("ID"), tr("Sex"), tr("Born"))
         for title, field in zip(titles, self._details.values(), strict=True):
             field.setMaxLength(200)
-            field.setPlaceholderText(self.tr("unknown"))
-            self._describe(field, title, self.tr("For this report only; the recording is not changed"))
+            field.setPlaceholderText(tr("unknown"))
+            self._describe(field, title, tr("For this report only; the recording is not changed"))
             field.textChanged.connect(self._changed)
             form.addRow(f"{title}:", field)
         return self._patient
@@ -98,16 +99,16 @@ class ReportDialog(QDialog):
         self._paper = QComboBox()
         self._paper.addItems(list(PAPERS))
         self._paper.setCurrentText("Letter" if QLocale.system().territory() in _LETTER_COUNTRIES else "A4")
-        self._describe(self._paper, self.tr("Paper"), self.tr("The size of the pages"))
-        self._list = QCheckBox(self.tr("Add the &list of episodes"))
-        self._describe(self._list, self.tr("List of episodes"), self.tr("A line for each apnea and hypopnea"))
+        self._describe(self._paper, tr("Paper"), tr("The size of the pages"))
+        self._list = QCheckBox(tr("Add the &list of episodes"))
+        self._describe(self._list, tr("List of episodes"), tr("A line for each apnea and hypopnea"))
         self._comments = QPlainTextEdit(comments)
         self._comments.setTabChangesFocus(True)
-        self._describe(self._comments, self.tr("Comments"), self.tr("Printed as typed, above the signature"))
+        self._describe(self._comments, tr("Comments"), tr("Printed as typed, above the signature"))
         for changed in (self._paper.currentTextChanged, self._list.toggled, self._comments.textChanged):
             changed.connect(self._changed)
-        form, label = QFormLayout(), QLabel(self.tr("Clinician's co&mments:"))
-        form.addRow(self.tr("Pap&er:"), self._paper)
+        form, label = QFormLayout(), QLabel(tr("Clinician's co&mments:"))
+        form.addRow(tr("Pap&er:"), self._paper)
         label.setBuddy(self._comments)
         column.addLayout(form)
         column.addWidget(self._list)
@@ -136,13 +137,13 @@ class ReportDialog(QDialog):
     def _show(self, pages: list[Page]) -> None:
         self.preview.show_pages(pages)
         if self._save.isEnabled():
-            self._status.setText(self.tr("{} pages").format(len(pages)))
+            self._status.setText(tr("{} pages").format(len(pages)))
 
     def _ask_where(self) -> None:
         recording = self._subject.study.recording
         name = f"report-{Path(recording.name).stem}.pdf" if self._patient.isChecked() else "report.pdf"
         suggested = (recording.path.parent if recording.path else Path.home()) / name
-        chosen, _ = QFileDialog.getSaveFileName(self, self.tr("Save the Report"), str(suggested), "PDF (*.pdf)")
+        chosen, _ = QFileDialog.getSaveFileName(self, tr("Save the Report"), str(suggested), "PDF (*.pdf)")
         if chosen:
             # The dialog has asked before replacing only the name as it was typed.
             complete = chosen.lower().endswith(".pdf") or Path(f"{chosen}.pdf").exists()
@@ -154,7 +155,7 @@ class ReportDialog(QDialog):
             self._pause.stop()
             self._compose()
         self._save.setEnabled(False)
-        self._status.setText(self.tr("Saving…"))
+        self._status.setText(tr("Saving…"))
         self._workers.start(
             lambda progress: write_report(path, subject, choices, progress),
             lambda _: self._saved(path),
@@ -163,7 +164,7 @@ class ReportDialog(QDialog):
 
     def _saved(self, path: Path) -> None:
         closing_with = self._closing_with
-        self._end_saving(self.tr("Saved as {}").format(path))
+        self._end_saving(tr("Saved as {}").format(path))
         if closing_with is not None:
             self.done(closing_with)
 

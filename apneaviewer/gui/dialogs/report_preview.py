@@ -7,8 +7,9 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
-from apneaviewer.gui.workers import Job, Workers
+from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.model import Progress
+from apneaviewer.model.language import tr
 from apneaviewer.report.page import Page
 
 _GAP = 12
@@ -27,7 +28,7 @@ class ReportPreview(QAbstractScrollArea):
         self.pages: Sequence[Page] = ()
         self._images: dict[int, QImage] = {}
         self._asked: dict[int, tuple[Page, int, Job]] = {}
-        self.setAccessibleName(self.tr("Preview of the report"))
+        self.setAccessibleName(tr("Preview of the report"))
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.verticalScrollBar().setSingleStep(30)
 

@@ -4,18 +4,19 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from apneaviewer.gui.common.form import FormDialog
 from apneaviewer.gui.dialogs.channels import describe_channel
-from apneaviewer.gui.dialogs.form import FormDialog
 from apneaviewer.model import Recording, Role
+from apneaviewer.model.language import tr
 
 
 class RolesDialog(FormDialog):
     def __init__(self, recording: Recording, parent: QWidget | None = None) -> None:
-        explanation = self.tr(
+        explanation = tr(
             "Detectors find their signals by role. Your choice is remembered for every recording with these channels."
         )
-        super().__init__(self.tr("Channel Roles"), explanation, parent)
-        names = [self.tr("None"), *(describe_channel(i, channel) for i, channel in enumerate(recording.channels))]
+        super().__init__(tr("Channel Roles"), explanation, parent)
+        names = [tr("None"), *(describe_channel(i, channel) for i, channel in enumerate(recording.channels))]
         self.boxes = {role: QComboBox() for role in Role}
         for role, box in self.boxes.items():
             box.addItems(names)

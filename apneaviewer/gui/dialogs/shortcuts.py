@@ -6,8 +6,9 @@ from html import escape
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
 
-from apneaviewer.gui.actions import MenuItems
-from apneaviewer.gui.dialogs.form import FormDialog
+from apneaviewer.gui.common.actions import MenuItems
+from apneaviewer.gui.common.form import FormDialog
+from apneaviewer.model.language import tr
 
 _COLUMNS = 4
 
@@ -21,13 +22,13 @@ def _keyed(items: MenuItems) -> list[tuple[str, str]]:
 
 class ShortcutsDialog(FormDialog):
     def __init__(self, groups: Mapping[str, MenuItems], parent: QWidget | None = None) -> None:
-        super().__init__(self.tr("Keys"), parent=parent)
+        super().__init__(tr("Keys"), parent=parent)
         rows = {title: _keyed(items) for title, items in groups.items()}
-        rows[self.tr("Mouse")] = [
-            (self.tr("Drag"), self.tr("Add, move or resize")),
-            (self.tr("Shift+drag"), self.tr("Ruler; why not here?")),
-            (self.tr("Wheel"), self.tr("Scroll; on a name, gain")),
-            (self.tr("Ctrl+wheel"), self.tr("Span")),
+        rows[tr("Mouse")] = [
+            (tr("Drag"), tr("Add, move or resize")),
+            (tr("Shift+drag"), tr("Ruler; why not here?")),
+            (tr("Wheel"), tr("Scroll; on a name, gain")),
+            (tr("Ctrl+wheel"), tr("Span")),
         ]
         columns: list[list[str]] = [[] for _ in range(_COLUMNS)]
         for title, keys in rows.items():

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from apneaviewer.gui.dialogs.form import FormDialog, plain_label
+from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import Scoring
+from apneaviewer.model.language import tr
 
 
 class StartReviewDialog(FormDialog):
@@ -17,21 +18,21 @@ class StartReviewDialog(FormDialog):
         taken: Collection[str],
         parent: QWidget | None = None,
     ) -> None:
-        explanation = self.tr(
+        explanation = tr(
             "You correct a copy; the source stays as it is. Every edit is saved by itself and can be undone."
         )
-        super().__init__(self.tr("Start a Review"), explanation, parent)
+        super().__init__(tr("Start a Review"), explanation, parent)
         self._sources, self._taken = sources, taken
         self.name_field = QLineEdit(scorer, maxLength=60)
         self.source_box = QComboBox()
         for source in sources:
             count = sum(episode.counts for episode in source.episodes)
-            self.source_box.addItem(self.tr("{} ({} episodes)").format(source.name, count))
-        self.source_box.addItem(self.tr("Nothing: score from scratch"))
+            self.source_box.addItem(tr("{} ({} episodes)").format(source.name, count))
+        self.source_box.addItem(tr("Nothing: score from scratch"))
         self.source_box.setCurrentIndex(next((i for i, source in enumerate(sources) if source.name == chosen), 0))
         self._problem = plain_label()
-        self.add_field(self.tr("Your name:"), self.name_field)
-        self.add_field(self.tr("Start from:"), self.source_box)
+        self.add_field(tr("Your name:"), self.name_field)
+        self.add_field(tr("Start from:"), self.source_box)
         self.form.addRow(self._problem)
         self.name_field.textChanged.connect(self._check)
         self.name_field.selectAll()
@@ -41,7 +42,7 @@ class StartReviewDialog(FormDialog):
     def _check(self) -> None:
         taken = self.scorer() in self._taken
         self._problem.setText(
-            self.tr("OK goes on with your review of this night. For a new one, give another name.") * taken
+            tr("OK goes on with your review of this night. For a new one, give another name.") * taken
         )
         self.source_box.setEnabled(not taken)
         self.ok_button.setEnabled(bool(self.scorer()))

@@ -26,9 +26,10 @@ from apneaviewer.cohort.finding import find_nights
 from apneaviewer.cohort.night import Method
 from apneaviewer.cohort.pooling import index_agreement
 from apneaviewer.cohort.result import NightResult
-from apneaviewer.gui.dialogs.form import plain_label
-from apneaviewer.gui.workers import Workers
+from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import Progress
+from apneaviewer.model.language import tr
 from apneaviewer.model.paths import cache_folder
 from apneaviewer.report.bland_altman import write_bland_altman
 
@@ -46,28 +47,28 @@ class StudyListDialog(QDialog):
 
     def __init__(self, folder: Path | None = None, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Study List"))
+        self.setWindowTitle(tr("Study List"))
         self.resize(1040, 520)
         self._folder, self._run = folder, 0
         self._rows: dict[str, list[QStandardItem]] = {}
         self._workers = Workers(self, threads=1)
         self._found.connect(self._list)
         self._scored.connect(self._fill)
-        self._status = plain_label(self.tr("Choose a folder to list and score the nights in it and below it."))
+        self._status = plain_label(tr("Choose a folder to list and score the nights in it and below it."))
         self._bar = QProgressBar()
-        self._bar.setAccessibleName(self.tr("Nights scored"))
-        self._bar.setFormat(self.tr("%v of %m nights"))
+        self._bar.setAccessibleName(tr("Nights scored"))
+        self._bar.setFormat(tr("%v of %m nights"))
         self._build_table()
         buttons = QHBoxLayout()
         self._choose, self._refresh, self._stop, self._export, self._open, close = (
             self._add_button(buttons, *texts)
             for texts in (
-                (self.tr("Choose &Folder…"), self.tr("List the nights of another folder")),
-                (self.tr("&Refresh"), self.tr("Look for new or changed nights and reviews")),
-                (self.tr("&Stop"), self.tr("Stop scoring; what is done is kept")),
-                (self.tr("&Export Tables…"), self.tr("Write the episodes, the summary and the pooled figures")),
-                (self.tr("&Open"), self.tr("Open the selected night")),
-                (self.tr("Close"), self.tr("Close the list")),
+                (tr("Choose &Folder…"), tr("List the nights of another folder")),
+                (tr("&Refresh"), tr("Look for new or changed nights and reviews")),
+                (tr("&Stop"), tr("Stop scoring; what is done is kept")),
+                (tr("&Export Tables…"), tr("Write the episodes, the summary and the pooled figures")),
+                (tr("&Open"), tr("Open the selected night")),
+                (tr("Close"), tr("Close the list")),
             )
         )
         buttons.insertStretch(4)
@@ -92,12 +93,12 @@ class StudyListDialog(QDialog):
     def _build_table(self) -> None:
         self._model = QStandardItemModel(self)
         self._model.setSortRole(_SORT_ROLE)
-        titles = (self.tr("Night"), self.tr("Index"), self.tr("Severity"), self.tr("Hours"), self.tr("ODI"))
-        self._model.setHorizontalHeaderLabels([*titles, self.tr("Lowest SpO2"), self.tr("Status")])
+        titles = (tr("Night"), tr("Index"), tr("Severity"), tr("Hours"), tr("ODI"))
+        self._model.setHorizontalHeaderLabels([*titles, tr("Lowest SpO2"), tr("Status")])
         for column in _FIGURE_COLUMNS:
             self._model.horizontalHeaderItem(column).setTextAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table = QTreeView()
-        self.table.setAccessibleName(self.tr("Nights"))
+        self.table.setAccessibleName(tr("Nights"))
         self.table.setModel(self._model)
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)
@@ -116,12 +117,12 @@ class StudyListDialog(QDialog):
             self._start()
 
     def _ask_folder(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self, self.tr("Folder of Nights"), str(self._folder or "")):
+        if chosen := QFileDialog.getExistingDirectory(self, tr("Folder of Nights"), str(self._folder or "")):
             self._folder = Path(chosen)
             self._start()
 
     def _ask_output(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self, self.tr("Folder for the Tables"), str(self._folder)):
+        if chosen := QFileDialog.getExistingDirectory(self, tr("Folder for the Tables"), str(self._folder)):
             self._start(Path(chosen))
 
     def _start(self, output: Path | None = None) -> None:
@@ -170,7 +171,7 @@ class StudyListDialog(QDialog):
                 row[column].setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 row[column].setData(-math.inf, _SORT_ROLE)
             self._set(row[0], name)
-            self._set(row[-1], self.tr("not scored yet"))
+            self._set(row[-1], tr("not scored yet"))
             self._model.appendRow(row)
         self._bar.setRange(0, len(nights))
         self._bar.setValue(0)
@@ -186,7 +187,7 @@ class StudyListDialog(QDialog):
         self._bar.setValue(self._bar.value() + 1)
         row, figures = self._rows[result.night], result.figures
         if result.error:
-            self._set(row[-1], self.tr("failed: {}").format(result.error))
+            self._set(row[-1], tr("failed: {}").format(result.error))
             return
         # Beside a review's status stands the review's index, never the detector's.
         index = figures.get("review_index" if "review" in result.words else "index")
@@ -200,18 +201,18 @@ class StudyListDialog(QDialog):
                 shown(figures[name], unit, 0 if unit else 1) if known else "–",
                 figures[name] if known else -math.inf,
             )
-        self._set(row[-1], result.words.get("review", self.tr("automatic, unreviewed")))
+        self._set(row[-1], result.words.get("review", tr("automatic, unreviewed")))
 
     def _finish(self, results: list[NightResult], output: Path | None) -> None:
         failed = sum(bool(result.error) for result in results)
-        outcome = self.tr("{0} scored, {1} failed.").format(len(results) - failed, failed)
-        written = self.tr(" The tables are in {}").format(output) if output else ""
-        self._end(f"{self._folder}: {outcome if results else self.tr('no recordings here.')}{written}")
+        outcome = tr("{0} scored, {1} failed.").format(len(results) - failed, failed)
+        written = tr(" The tables are in {}").format(output) if output else ""
+        self._end(f"{self._folder}: {outcome if results else tr('no recordings here.')}{written}")
 
     def _halt(self) -> None:
         self._workers.cancel_all()
         self._run += 1
-        self._end(self.tr("{}: stopped. Refresh goes on from here.").format(self._folder))
+        self._end(tr("{}: stopped. Refresh goes on from here.").format(self._folder))
 
     def _end(self, message: str) -> None:
         self._status.setText(message)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from apneaviewer.formats.episode_table import Columns, guess_columns, read_episode_table
-from apneaviewer.formats.table import Table, is_value
-from apneaviewer.gui.dialogs.form import FormDialog, plain_label
+from apneaviewer.formats.tables.episodes import Columns, guess_columns, read_episode_table
+from apneaviewer.formats.tables.table import Table, is_value
+from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import FormatError
+from apneaviewer.model.language import tr
 
 _PREVIEW_ROWS = 50
 
@@ -23,10 +24,10 @@ def _first_guess(table: Table) -> Columns:
 
 class TableColumnsDialog(FormDialog):
     def __init__(self, table: Table, parent: QWidget | None = None) -> None:
-        super().__init__(self.tr("Choose Columns"), parent=parent)
+        super().__init__(tr("Choose Columns"), parent=parent)
         self._sample = replace(table, rows=table.rows[:_PREVIEW_ROWS])
-        names = [name[:40] or self.tr("Column {}").format(index + 1) for index, name in enumerate(table.header)]
-        self.form.addRow(plain_label(self.tr("Say which columns of {} hold the episodes.").format(table.path.name)))
+        names = [name[:40] or tr("Column {}").format(index + 1) for index, name in enumerate(table.header)]
+        self.form.addRow(plain_label(tr("Say which columns of {} hold the episodes.").format(table.path.name)))
         self.form.addRow(self._preview(names))
         guess = guess_columns(table) or _first_guess(table)
         self.onset, self.length, self.length_kind, self.label = (QComboBox() for _ in range(4))
@@ -34,13 +35,13 @@ class TableColumnsDialog(FormDialog):
         for box, index in ((self.onset, guess.onset), (self.length, length), (self.label, guess.label)):
             box.addItems(names)
             box.setCurrentIndex(index or 0)
-        self.length_kind.addItems([self.tr("The duration"), self.tr("The time of the end")])
+        self.length_kind.addItems([tr("The duration"), tr("The time of the end")])
         self.length_kind.setCurrentIndex(int(guess.duration is None))
-        self.onset.setToolTip(self.tr("Seconds from the recording's start, a clock time, or a date and time"))
-        self.add_field(self.tr("Onset:"), self.onset)
-        self.add_field(self.tr("Duration or end:"), self.length)
-        self.add_field(self.tr("That column holds:"), self.length_kind)
-        self.add_field(self.tr("Type:"), self.label)
+        self.onset.setToolTip(tr("Seconds from the recording's start, a clock time, or a date and time"))
+        self.add_field(tr("Onset:"), self.onset)
+        self.add_field(tr("Duration or end:"), self.length)
+        self.add_field(tr("That column holds:"), self.length_kind)
+        self.add_field(tr("Type:"), self.label)
         self.outcome = plain_label()
         self.outcome.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.form.addRow(self.outcome)
@@ -63,7 +64,7 @@ class TableColumnsDialog(FormDialog):
         preview.setTabKeyNavigation(False)
         preview.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         preview.horizontalHeader().setStretchLastSection(True)
-        preview.setAccessibleName(self.tr("The table's first rows"))
+        preview.setAccessibleName(tr("The table's first rows"))
         preview.setToolTip(preview.accessibleName())
         return preview
 
@@ -71,15 +72,15 @@ class TableColumnsDialog(FormDialog):
         """Reads the rows on show, so that a wrong choice is seen before it is taken."""
         self.ok_button.setEnabled(False)
         if len({box.currentIndex() for box in (self.onset, self.length, self.label)}) < 3:
-            self.outcome.setText(self.tr("Choose three different columns."))
+            self.outcome.setText(tr("Choose three different columns."))
             return
         try:
             episodes = read_episode_table(self._sample, None, self.columns()).episodes
         except FormatError as error:
-            self.outcome.setText(str(error).replace(str(self._sample.path), self.tr("This does not fit"), 1))
+            self.outcome.setText(str(error).replace(str(self._sample.path), tr("This does not fit"), 1))
             return
         self.ok_button.setEnabled(True)
-        text = self.tr("Apneas and hypopneas in the rows shown: {}.").format(sum(e.counts for e in episodes))
+        text = tr("Apneas and hypopneas in the rows shown: {}.").format(sum(e.counts for e in episodes))
         if first := next((episode for episode in episodes if episode.counts), None):
-            text += " " + self.tr("The first: {}, {:g} s long.").format(first.title, first.duration_s)
+            text += " " + tr("The first: {}, {:g} s long.").format(first.title, first.duration_s)
         self.outcome.setText(text)

@@ -15,8 +15,9 @@ from PySide6.QtWidgets import (
 
 from apneaviewer.analysis.agreement import Agreement
 from apneaviewer.analysis.agreement_result import class_abbreviation, class_label
-from apneaviewer.gui.dialogs.form import heading, plain_label
-from apneaviewer.gui.theme import Inks
+from apneaviewer.gui.common.form import heading, plain_label
+from apneaviewer.gui.common.theme import Inks
+from apneaviewer.model.language import tr
 
 
 class _Matrix(QTableWidget):
@@ -36,12 +37,12 @@ class AgreementPanel(QScrollArea):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setAccessibleName(self.tr("Agreement"))
+        self.setAccessibleName(tr("Agreement"))
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self._title, self._caption, self._notes = heading(scale=1), plain_label(), plain_label()
         self._matrix = _Matrix()
-        self._matrix.setAccessibleName(self.tr("Confusion matrix"))
+        self._matrix.setAccessibleName(tr("Confusion matrix"))
         self._matrix.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self._matrix.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
         self._matrix.setTabKeyNavigation(False)
@@ -69,11 +70,11 @@ class AgreementPanel(QScrollArea):
             widget.setVisible(agreement is not None)
         self._show_figures(agreement.rows() if agreement else [])
         if agreement is None:
-            self._caption.setText(self.tr("Choose a reference scoring to see how far this scoring agrees with it."))
+            self._caption.setText(tr("Choose a reference scoring to see how far this scoring agrees with it."))
             return
         names = (agreement.scoring_name, agreement.reference_name)
-        self._title.setText(self.tr("{0} against {1}: {2}").format(*names, agreement.headline()))
-        self._caption.setText(self.tr("Reference down, scoring across. Click a cell to list its episodes."))
+        self._title.setText(tr("{0} against {1}: {2}").format(*names, agreement.headline()))
+        self._caption.setText(tr("Reference down, scoring across. Click a cell to list its episodes."))
         self._notes.setText("\n".join(agreement.notes))
         self._show_matrix(agreement)
 
@@ -101,7 +102,7 @@ class AgreementPanel(QScrollArea):
                 cell = agreement.confusion.get((theirs, ours))
                 item = QTableWidgetItem(str(cell.count) if cell else "·")
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                meaning = self.tr("Reference: {0}. Scoring: {1}. Count: {2}.")
+                meaning = tr("Reference: {0}. Scoring: {1}. Count: {2}.")
                 item.setToolTip(meaning.format(class_label(theirs), class_label(ours), cell.count if cell else 0))
                 item.setData(Qt.ItemDataRole.AccessibleTextRole, item.toolTip())
                 if cell:

@@ -4,9 +4,9 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
+from apneaviewer.gui.common.theme import episode_color
 from apneaviewer.gui.panels.episode_model import EpisodeModel
-from apneaviewer.gui.session import Session
-from apneaviewer.gui.theme import episode_color
+from apneaviewer.gui.state.session import Session
 from apneaviewer.model import Status
 
 _LEFT, _RIGHT = (

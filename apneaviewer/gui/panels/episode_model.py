@@ -7,10 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from apneaviewer.gui.figures import Figures
-from apneaviewer.gui.session import Entry, Session
+from apneaviewer.gui.controllers.indices import IndicesController
+from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import EpisodeType, Status
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 from apneaviewer.review.triage import rule_flags
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -37,13 +38,12 @@ def _whole(value: float) -> str:
 
 
 class EpisodeModel(QAbstractTableModel):
-    def __init__(self, session: Session, figures: Figures) -> None:
+    def __init__(self, session: Session, figures: IndicesController) -> None:
         super().__init__(session)
         self._session, self._figures = session, figures
         self.entries: list[Entry] = []
         self._texts: dict[tuple[int, int], str] = {}
         self._order = (0, Qt.SortOrder.AscendingOrder)
-        tr = self.tr
         self._mark_words = {
             "matched": tr("match"),
             "other_type": tr("type"),

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QTableView, QVBoxLayout, QWidget
 
-from apneaviewer.gui.figures import Figures
+from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.episode_cells import EpisodeCells
 from apneaviewer.gui.panels.episode_model import EpisodeModel
-from apneaviewer.gui.session import Entry, Session
+from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.traces.episodes import is_prominent
 from apneaviewer.model import Episode, EpisodeType, Status
+from apneaviewer.model.language import tr
 from apneaviewer.review.triage import is_doubtful
 
 _CELL_PADDING = 10
@@ -20,32 +21,32 @@ _CELL_PADDING = 10
 class EpisodeTable(QWidget):
     """Lists the current scoring, and in gray the reference's episodes that it missed."""
 
-    def __init__(self, session: Session, figures: Figures, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, figures: IndicesController, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._session, self._figures = session, figures
         self.model = model = EpisodeModel(session, figures)
         self._chosen: Sequence[Episode] = ()
         self._stale = False
         self._filters: dict[str, Callable[[Entry], object]] = {
-            self.tr("Breathing episodes"): lambda e: is_prominent(e.episode),
-            self.tr("Everything"): lambda e: True,
-            self.tr("Unreviewed"): lambda e: self._is_own(e) and e.episode.status is Status.UNREVIEWED,
-            self.tr("Doubtful"): lambda e: self._is_own(e) and is_doubtful(e.episode),
-            self.tr("Confident"): lambda e: self._is_own(e) and e.episode.confidence and not is_doubtful(e.episode),
-            self.tr("Flagged"): model.hints,
-            self.tr("Disagreements"): lambda e: model.mark(e) not in (None, "matched"),
-            self.tr("Near misses"): lambda e: e.near_miss,
+            tr("Breathing episodes"): lambda e: is_prominent(e.episode),
+            tr("Everything"): lambda e: True,
+            tr("Unreviewed"): lambda e: self._is_own(e) and e.episode.status is Status.UNREVIEWED,
+            tr("Doubtful"): lambda e: self._is_own(e) and is_doubtful(e.episode),
+            tr("Confident"): lambda e: self._is_own(e) and e.episode.confidence and not is_doubtful(e.episode),
+            tr("Flagged"): model.hints,
+            tr("Disagreements"): lambda e: model.mark(e) not in (None, "matched"),
+            tr("Near misses"): lambda e: e.near_miss,
             **{kind.label: lambda e, kind=kind: e.episode.type is kind and not e.near_miss for kind in EpisodeType},  # type: ignore[misc]
         }
-        self._cell_filter = self.tr("From the agreement")
+        self._cell_filter = tr("From the agreement")
 
         self.filter = QComboBox()
         self.filter.addItems(list(self._filters))
         self.filter.setMaxVisibleItems(30)
-        self.filter.setAccessibleName(self.tr("Which episodes to list"))
+        self.filter.setAccessibleName(tr("Which episodes to list"))
         self.filter.setToolTip(self.filter.accessibleName())
-        self.search = QLineEdit(placeholderText=self.tr("Search"), clearButtonEnabled=True)
-        self.search.setAccessibleName(self.tr("Search in types and notes"))
+        self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
+        self.search.setAccessibleName(tr("Search in types and notes"))
         self.search.setToolTip(self.search.accessibleName())
         self._count = QLabel()
         self.view = self._make_view()
@@ -75,7 +76,7 @@ class EpisodeTable(QWidget):
     def _make_view(self) -> QTableView:
         view = QTableView()
         view.setModel(self.model)
-        view.setAccessibleName(self.tr("Episodes"))
+        view.setAccessibleName(tr("Episodes"))
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         view.setShowGrid(False)
@@ -128,7 +129,7 @@ class EpisodeTable(QWidget):
         if current is None:
             return []
         entries = [Entry(current.name, episode) for episode in current.episodes]
-        if session.show_near_misses or self.filter.currentText() == self.tr("Near misses"):
+        if session.show_near_misses or self.filter.currentText() == tr("Near misses"):
             entries += [Entry(current.name, episode, near_miss=True) for episode in current.near_misses]
         if reference and agreement:
             missed = {id(episode) for episode, mark in agreement.marks.items() if mark == "missed"}

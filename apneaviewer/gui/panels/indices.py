@@ -6,7 +6,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QFrame, QTextBrowser, QWidget
 
 from apneaviewer.analysis.summary import Summary
-from apneaviewer.gui.theme import Inks
+from apneaviewer.gui.common.theme import Inks
+from apneaviewer.model.language import tr
 
 _LONGEST_BESIDE = 28
 """Characters of a value that still fits beside its name in a narrow panel."""
@@ -27,7 +28,7 @@ class IndicesPanel(QTextBrowser):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setAccessibleName(self.tr("Indices"))
+        self.setAccessibleName(tr("Indices"))
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document().setDocumentMargin(8)
@@ -36,7 +37,7 @@ class IndicesPanel(QTextBrowser):
     def show_summary(self, summary: Summary | None) -> None:
         self._summary = summary
         if summary is None:
-            self.setPlainText(self.tr("Run a detector or load a scoring to see its indices."))
+            self.setPlainText(tr("Run a detector or load a scoring to see its indices."))
             return
         inks = Inks.current()
         stripe = inks.tint(inks.text, 0.05).name()

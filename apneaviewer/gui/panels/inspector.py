@@ -5,9 +5,10 @@ from html import escape
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
-from apneaviewer.gui.session import Entry, Session
+from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import Episode, EpisodeType, Span, Status
 from apneaviewer.model.clock import format_duration, format_time
+from apneaviewer.model.language import tr
 from apneaviewer.model.palette import EPISODE_COLORS
 from apneaviewer.review.triage import is_doubtful, rule_flags
 
@@ -20,7 +21,7 @@ class Inspector(QTextBrowser):
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._session = session
-        self.setAccessibleName(self.tr("Evidence"))
+        self.setAccessibleName(tr("Evidence"))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setOpenLinks(False)
         self.document().setDocumentMargin(8)
@@ -59,12 +60,12 @@ class Inspector(QTextBrowser):
         if scoring:
             parts.append(f"<b>{escape(scoring.name)}</b>")
             if scoring.provenance:
-                parts.append(escape(self.tr("Scored from {}.").format(", ".join(scoring.provenance.channels.values()))))
+                parts.append(escape(tr("Scored from {}.").format(", ".join(scoring.provenance.channels.values()))))
             parts += map(escape, scoring.notes)
         if session.editable:
-            hint = self.tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
+            hint = tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
         else:
-            hint = self.tr("Click an episode, or press ↓, for its evidence. Drag over a trace to ask “why not here?”.")
+            hint = tr("Click an episode, or press ↓, for its evidence. Drag over a trace to ask “why not here?”.")
         return [*parts, self._faint(hint)]
 
     def _evidence(self, measured: Episode | None, lead: str = "") -> list[str]:
@@ -76,26 +77,26 @@ class Inspector(QTextBrowser):
     def _stretch(self, span: Span) -> list[str]:
         session, measured = self._session, self._session.measure(span)
         meets_rule = measured and measured.type is not EpisodeType.OTHER
-        title = self.tr("This stretch") if meets_rule or session.blind else self.tr("Why not here?")
+        title = tr("This stretch") if meets_rule or session.blind else tr("Why not here?")
         when = f"{format_time(span[0], session.recording.clock)}, {span[1] - span[0]:.1f} s"
-        hint = self.tr("A type key (O, C, M, H …) makes it an episode.") if session.editable else ""
+        hint = tr("A type key (O, C, M, H …) makes it an episode.") if session.editable else ""
         return [f"<b>{escape(title)}</b> {self._faint(when)}", *self._evidence(measured), self._faint(hint)]
 
     def _episode(self, entry: Entry) -> list[str]:
         session, episode = self._session, entry.episode
         length = format_duration(episode.duration_s)
-        title = (self.tr("Near miss: {}, {}") if entry.near_miss else "{}, {}").format(episode.title, length)
+        title = (tr("Near miss: {}, {}") if entry.near_miss else "{}, {}").format(episode.title, length)
         facts = [format_time(episode.onset_s, session.recording.clock), entry.scoring]
         if episode.confidence is not None and not entry.near_miss:
-            sure = self.tr("doubtful, {:.0f} % sure") if is_doubtful(episode) else self.tr("{:.0f} % sure")
+            sure = tr("doubtful, {:.0f} % sure") if is_doubtful(episode) else tr("{:.0f} % sure")
             facts.append(sure.format(100 * episode.confidence))
-        facts += [self.tr("accepted")] * (episode.status is Status.ACCEPTED) + [self.tr("rejected")] * (
+        facts += [tr("accepted")] * (episode.status is Status.ACCEPTED) + [tr("rejected")] * (
             episode.status is Status.REJECTED
         )
-        facts += [self.tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
+        facts += [tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
         hypnogram = session.hypnogram
         if episode.counts and hypnogram and not hypnogram.touches_sleep(episode.onset_s, episode.end_s):
-            facts.append(self.tr("not in sleep, so not counted"))
+            facts.append(tr("not in sleep, so not counted"))
         swatch = f'<span style="color: {EPISODE_COLORS[episode.type]}">■</span>'
         parts = [f"{swatch} <b>{escape(title)}</b><br>{self._faint(' · '.join(facts))}"]
         if session.review and session.own_selection and not session.blind:
@@ -106,10 +107,10 @@ class Inspector(QTextBrowser):
         elif episode.type.is_respiratory or episode.type is EpisodeType.RERA:
             measured = session.measure((episode.onset_s, episode.end_s))
             shares_dip = measured and (measured.desaturation or 0) - (episode.desaturation or 0) >= 1
-            lead = self.tr("A neighbor has the dip in SpO2. Were it alone:") if shares_dip else self.tr("By the rules:")
+            lead = tr("A neighbor has the dip in SpO2. Were it alone:") if shares_dip else tr("By the rules:")
             parts += self._evidence(measured, lead)
         if session.editable and not session.own_selection:
-            parts.append(self._faint(self.tr("Y adopts it into the review.")))
+            parts.append(self._faint(tr("Y adopts it into the review.")))
         elif not session.review:
-            parts.append(self._faint(self.tr("To correct it, start a review (Ctrl+R).")))
+            parts.append(self._faint(tr("To correct it, start a review (Ctrl+R).")))
         return parts

@@ -10,10 +10,11 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsPathItem, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from apneaviewer.detectors.working import Axis, Curve, Ink, Plot, Style, Working
-from apneaviewer.gui.dialogs.form import plain_label
-from apneaviewer.gui.theme import Inks, episode_color, with_alpha
+from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.theme import Inks, episode_color, with_alpha
 from apneaviewer.model import EpisodeType
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 
 _KEY_SIGNS = {Style.LINE: "—", Style.DASHED: "╌", Style.DOTS: "●", Style.CROSSES: "×", Style.AREA: "■"}
 _SYMBOLS = {Style.DOTS: ("o", 6), Style.CROSSES: ("x", 9)}
@@ -146,9 +147,9 @@ class _PlotView(QWidget):
 class MethodPanel(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setAccessibleName(self.tr("Method"))
+        self.setAccessibleName(tr("Method"))
         self._verdict = plain_label()
-        self._verdict.setAccessibleName(self.tr("The method's verdict"))
+        self._verdict.setAccessibleName(tr("The method's verdict"))
         self._verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._views: list[_PlotView] = []
         self._row = QHBoxLayout()
@@ -162,12 +163,10 @@ class MethodPanel(QWidget):
         """`clock` is the recording's start."""
         self._shown = (working, clock)
         if working is None:
-            text = self.tr(
-                "Run one of the published methods, then point at the traces to see how it judges that place."
-            )
+            text = tr("Run one of the published methods, then point at the traces to see how it judges that place.")
         elif working.span:
             start, end = (format_time(edge, clock) for edge in working.span)
-            text = self.tr("{0} to {1}: {2}").format(start, end, working.verdict)
+            text = tr("{0} to {1}: {2}").format(start, end, working.verdict)
         else:
             text = working.verdict
         self._verdict.setText(text)

@@ -7,8 +7,9 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from apneaviewer.analysis.summary import SHORT_NIGHT_H
-from apneaviewer.gui.figures import Figures
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.controllers.indices import IndicesController
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model.language import tr
 from apneaviewer.review.triage import review_progress
 
 _SEPARATOR = "  ·  "
@@ -18,14 +19,14 @@ _MARGIN = 8
 class SummaryStrip(QWidget):
     """Figures that do not fit are dropped from the end; agreement and progress always show."""
 
-    def __init__(self, session: Session, figures: Figures, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, figures: IndicesController, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._session, self._figures = session, figures
         self._phrases: list[str] = []
         self._status: list[str] = []
         self.setFixedHeight(self.fontMetrics().height() + 6)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.setAccessibleName(self.tr("Summary"))
+        self.setAccessibleName(tr("Summary"))
         figures.changed.connect(self.refresh)
 
     def text(self) -> str:
@@ -36,14 +37,14 @@ class SummaryStrip(QWidget):
         self._phrases = summary.headline() if summary else []
         if self._phrases:
             self._phrases[0] = f"{session.current_name}: {self._phrases[0]}"
-        self._status = [self.tr("simulated night")] if session.recording.simulated else []
+        self._status = [tr("simulated night")] if session.recording.simulated else []
         if summary and summary.index is not None and summary.hours < SHORT_NIGHT_H:
-            self._status.append(self.tr("under {} h").format(SHORT_NIGHT_H))
+            self._status.append(tr("under {} h").format(SHORT_NIGHT_H))
         if agreement:
-            self._status.append(self.tr("{} against {}").format(agreement.headline(), agreement.reference_name))
+            self._status.append(tr("{} against {}").format(agreement.headline(), agreement.reference_name))
         if (current := session.current) and current.review:
-            signer, seen = current.review.signed_by, self.tr("{} of {} seen").format(*review_progress(current))
-            self._status.append(self.tr("signed off by {}").format(signer) if signer else seen)
+            signer, seen = current.review.signed_by, tr("{} of {} seen").format(*review_progress(current))
+            self._status.append(tr("signed off by {}").format(signer) if signer else seen)
         self.setAccessibleDescription(self.text())
         self.setToolTip(f"<p>{html.escape(self.text())}</p>")
         self.update()

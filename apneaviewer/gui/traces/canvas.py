@@ -11,7 +11,7 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, 
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.formats.alignment import seconds_of_day
-from apneaviewer.gui.theme import Inks
+from apneaviewer.gui.common.theme import Inks
 
 LEFT, CENTER, RIGHT = 0.0, 0.5, 1.0
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 172800)

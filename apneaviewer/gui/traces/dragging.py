@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 from PySide6.QtCore import QPointF
 
-from apneaviewer.gui.session import Entry, Session
+from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.traces.episodes import in_lane, is_prominent
 from apneaviewer.gui.traces.page import Page
 from apneaviewer.model import EpisodeType, Span

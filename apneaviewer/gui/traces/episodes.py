@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
-from apneaviewer.gui.theme import episode_color
+from apneaviewer.gui.common.theme import episode_color
 from apneaviewer.gui.traces.canvas import LEFT, Canvas
 from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, Lane, Page
 from apneaviewer.model import Episode, EpisodeType, Role, Status

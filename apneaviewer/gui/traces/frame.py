@@ -3,28 +3,25 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.canvas import CENTER, LEFT, RIGHT, Canvas, clock_ticks
 from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, STAGE_HEIGHT, Page, Row
 from apneaviewer.gui.traces.scaling import LEVEL_ROLES
 from apneaviewer.gui.traces.selection import READOUT_PIXELS, readout_center
 from apneaviewer.model import Hypnogram, Role, Span, Stage
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 from apneaviewer.signals.filters import runs
 
 _LEAST_TICK_PIXELS = 90
 _SCALE_WIDTH = 26
 
 
-def _tr(text: str) -> str:
-    return QCoreApplication.translate("traces", text)
-
-
 def paint_gutter(canvas: Canvas, page: Page, has_clock: bool, active: int | None) -> None:
     """The part that stays the same from page to page."""
-    axis_name = _tr("Clock") if has_clock else _tr("Elapsed")
+    axis_name = tr("Clock") if has_clock else tr("Elapsed")
     canvas.text(QRectF(8, page.rows_bottom + 3, 70, AXIS_HEIGHT - 3), axis_name, canvas.inks.faint_text, LEFT)
     for row in page.rows:
         _paint_row_name(canvas, row, row.trace.index == active)
@@ -52,7 +49,7 @@ def paint_frame(canvas: Canvas, page: Page, session: Session, selected: Span | N
     for row in page.rows:
         if row.data is None:
             canvas.text(
-                QRectF(GUTTER, row.top, page.right - GUTTER, row.bottom - row.top), _tr("Not read yet"), inks.faint_text
+                QRectF(GUTTER, row.top, page.right - GUTTER, row.bottom - row.top), tr("Not read yet"), inks.faint_text
             )
             continue
         _paint_missing(canvas, page, row)
@@ -71,8 +68,8 @@ def _paint_row_name(canvas: Canvas, row: Row, active: bool) -> None:
     ]
     if channel.role is Role.SPO2:
         details = ["%"]
-    details += [f"×{row.trace.gain:.2g}"] * (abs(row.trace.gain - 1) > 0.01) + [_tr("inverted")] * row.trace.inverted
-    details += [_tr("uncalibrated")] * (not channel.calibrated)
+    details += [f"×{row.trace.gain:.2g}"] * (abs(row.trace.gain - 1) > 0.01) + [tr("inverted")] * row.trace.inverted
+    details += [tr("uncalibrated")] * (not channel.calibrated)
     detail = " ".join(filter(None, details[1:] + details[:1])) if height >= 30 else ""
     width = GUTTER - 12 - (_SCALE_WIDTH if channel.role in LEVEL_ROLES else 0)
     top = row.top + height / 2 - (14 if detail else 7)
@@ -107,12 +104,12 @@ def _paint_missing(canvas: Canvas, page: Page, row: Row) -> None:
         box = page.box(times[first], times[min(stop, len(times) - 1)], row.top + 1, row.bottom)
         canvas.fill(box, shade)
         if box.width() > 80:
-            canvas.text(box, _tr("no signal"), canvas.inks.faint_text)
+            canvas.text(box, tr("no signal"), canvas.inks.faint_text)
 
 
 def _paint_stages(canvas: Canvas, page: Page, hypnogram: Hypnogram) -> None:
     inks, top = canvas.inks, page.rows_top - STAGE_HEIGHT
-    canvas.text(QRectF(8, top, GUTTER - 12, STAGE_HEIGHT), _tr("Stage"), inks.faint_text, LEFT)
+    canvas.text(QRectF(8, top, GUTTER - 12, STAGE_HEIGHT), tr("Stage"), inks.faint_text, LEFT)
     canvas.line(0, top, page.right, top, inks.tint(inks.rule, 0.6))
     first = max(0, hypnogram.epoch_at(page.start_s))
     stages = hypnogram.stages[first : max(0, hypnogram.epoch_at(page.end_s) + 1)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.reduction import ENVELOPE_BIN_S, Envelope, Extremes, build_envelopes, read_reduced
 from apneaviewer.gui.traces.scaling import NEIGHBORHOOD_S, SWING_BIN_S, value_range
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Channel, FormatError, Progress, Role
@@ -134,7 +134,7 @@ class Montage(QObject):
     def _report(self, message: str) -> None:
         if not self._unreadable:
             self._unreadable = True
-            self._session.told.emit(message)
+            self._session.notified.emit(message)
 
     def read(self, trace: Trace, start_s: float, end_s: float, bin_s: float = 0.0) -> Extremes | None:
         """None, after telling the user once, if the file has gone."""

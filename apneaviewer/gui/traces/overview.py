@@ -10,14 +10,15 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QRe
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.formats.annotations import stage_runs
-from apneaviewer.gui.session import Session
-from apneaviewer.gui.theme import with_alpha
+from apneaviewer.gui.common.theme import with_alpha
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks, picture_of
 from apneaviewer.gui.traces.episodes import paint_ticks, paint_windows
 from apneaviewer.gui.traces.page import GUTTER, Lane, Page
 from apneaviewer.gui.traces.reduction import polyline, reduce_signal
 from apneaviewer.model import Hypnogram, Recording, Role, Scoring, Signal, Stage
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 
 _STAGE_LEVELS = (Stage.WAKE, Stage.REM, Stage.N1, Stage.N2, Stage.N3)
 _STAGES_HEIGHT, _LANE_HEIGHT, _AXIS_HEIGHT = 26, 12, 14
@@ -35,8 +36,8 @@ class Overview(QWidget):
         # Each strip is kept as a picture until its content changes, so that an edit redraws one lane alone.
         self._pictures: dict[str, tuple[_Content, QPixmap]] = {}
         self._marker = QRectF()
-        self.setAccessibleName(self.tr("Whole night"))
-        self.setToolTip(self.tr("The whole night. Click or drag to go there."))
+        self.setAccessibleName(tr("Whole night"))
+        self.setToolTip(tr("The whole night. Click or drag to go there."))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         session.loaded.connect(self._forget)
         session.scorings_changed.connect(self._choose_strips)
@@ -49,7 +50,7 @@ class Overview(QWidget):
 
     def _choose_strips(self) -> None:
         session, vitals = self._session, self._session.study.vitals
-        self._strips = [(self.tr("Stages"), _STAGES_HEIGHT, session.hypnogram, None)] if session.hypnogram else []
+        self._strips = [(tr("Stages"), _STAGES_HEIGHT, session.hypnogram, None)] if session.hypnogram else []
         ranked = sorted(session.lanes, key=lambda lane: lane.name not in (session.current_name, session.reference_name))
         shown = {lane.name for lane in ranked[:_MOST_LANES]}
         self._strips += [(lane.name, _LANE_HEIGHT, lane, None) for lane in session.lanes if lane.name in shown]

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.canvas import Canvas
 from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, Page
 from apneaviewer.model import Episode, Evidence, Role, Span
+from apneaviewer.model.language import tr
 
 READOUT_PIXELS = 210
 _BASELINE_SHOWN_S = 40.0
@@ -18,7 +19,7 @@ def readout(span: Span, measured: Episode | None) -> str:
     """Duration, drop and desaturation."""
     parts = [f"{span[1] - span[0]:.1f} s"]
     if measured and measured.evidence and (drop := measured.evidence.drop_percent) is not None:
-        parts.append(QCoreApplication.translate("traces", "drop {:.0f} %").format(max(0.0, drop)))
+        parts.append(tr("drop {:.0f} %").format(max(0.0, drop)))
     if measured and measured.desaturation is not None:
         parts.append(f"SpO2 −{points}" if (points := round(measured.desaturation)) else "SpO2 ±0")
     return " · ".join(parts)

@@ -17,8 +17,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QWidget
 
-from apneaviewer.gui.session import Entry, Session
-from apneaviewer.gui.theme import Inks
+from apneaviewer.gui.common.theme import Inks
+from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.traces.canvas import Canvas, picture_of
 from apneaviewer.gui.traces.curve import Curve
 from apneaviewer.gui.traces.dragging import Drag, Grip, grip_at
@@ -39,6 +39,7 @@ from apneaviewer.gui.traces.page import (
 )
 from apneaviewer.gui.traces.selection import paint_selection
 from apneaviewer.model import Episode, Span
+from apneaviewer.model.language import tr
 
 _NADIR_REACH_S = 90.0
 _WHEEL_NOTCH = 120
@@ -90,7 +91,7 @@ class TraceView(pg.GraphicsView):
         self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(420, 150)
-        self.setAccessibleName(self.tr("Traces"))
+        self.setAccessibleName(tr("Traces"))
         session.viewport.changed.connect(self._invalidate)
         session.scorings_changed.connect(self._invalidate)
         session.selection_changed.connect(self.viewport().update)

@@ -7,12 +7,13 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
-from apneaviewer.gui.session import Session
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.canvas import Canvas
 from apneaviewer.gui.traces.page import SCENE
 from apneaviewer.gui.traces.view import TraceView
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Episode, EpisodeType, Evidence, Role, Scoring, Span
+from apneaviewer.model.language import tr
 from apneaviewer.training.cases import MeasuredCase
 
 PAGE_S = 180.0
@@ -65,7 +66,7 @@ class CaseView(Workbench):
     def present(self, measured: MeasuredCase, *, with_key: bool, given: Sequence[Episode] = ()) -> None:
         """Without the key, the session never gets it: only sleep stages, arousals and `given`."""
         case = measured.case
-        frame = Scoring(self.tr("Given"), (*given, *(() if with_key else case.arousals)), hypnogram=case.key.hypnogram)
+        frame = Scoring(tr("Given"), (*given, *(() if with_key else case.arousals)), hypnogram=case.key.hypnogram)
         self.session.blind = not with_key
         self.session.load(replace(measured.study, scorings=(frame, case.key) if with_key else (frame,)), span_s=PAGE_S)
         self.session.judge = measured.judge
@@ -77,4 +78,4 @@ class CaseView(Workbench):
         """Labels for what is shown around the marked stretch."""
         case = measured.case
         outside = ((0.0, case.span[0]), (case.span[1], case.recording.duration_s))
-        return [Episode(a, b - a, EpisodeType.OTHER, self.tr("Not marked")) for a, b in outside if b - a >= 1]
+        return [Episode(a, b - a, EpisodeType.OTHER, tr("Not marked")) for a, b in outside if b - a >= 1]

@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import make_action
-from apneaviewer.gui.dialogs.form import heading, plain_label
-from apneaviewer.gui.editing import TYPE_KEYS
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.form import faint_label, heading, plain_label
+from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.gui.training.case_view import PAGE_S, CaseView
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
-from apneaviewer.gui.welcome import faint_label
 from apneaviewer.model import EpisodeType
+from apneaviewer.model.language import tr
 from apneaviewer.training.drill import CHOICES, Question
 
 
@@ -29,9 +29,9 @@ class DrillPanel(QWidget):
             make_action(self, self._name(kind), partial(self._answer, kind), TYPE_KEYS[kind] if kind else "X")
             for kind in (*CHOICES, None)
         ]
-        self._next = make_action(self, self.tr("Next Stretch"), self._go_on, NEXT_KEYS)
+        self._next = make_action(self, tr("Next Stretch"), self._go_on, NEXT_KEYS)
         layout = QVBoxLayout(self)
-        layout.addWidget(heading(self.tr("What is the framed stretch?"), 1.1))
+        layout.addWidget(heading(tr("What is the framed stretch?"), 1.1))
         for choice in self._choices:
             layout.addWidget(action_button(choice))
         layout.addSpacing(8)
@@ -50,14 +50,12 @@ class DrillPanel(QWidget):
         self._view.session.judge = None  # its measurements come with the answer
         span = question.measured.case.span
         self._view.session.viewport.center_on(sum(span) / 2, max(PAGE_S, 2 * (span[1] - span[0])))
-        self._view.pointer.point(span, self.tr("{:.0f} s").format(span[1] - span[0]))
+        self._view.pointer.point(span, tr("{:.0f} s").format(span[1] - span[0]))
         self.verdict.clear()
-        self.explanation.setText(
-            self.tr("Look at the airflow first, then at the belts, then at the SpO2 that follows.")
-        )
+        self.explanation.setText(tr("Look at the airflow first, then at the belts, then at the SpO2 that follows."))
 
     def _name(self, kind: EpisodeType | None) -> str:
-        return kind.label if kind else self.tr("No event")
+        return kind.label if kind else tr("No event")
 
     def _present(self, question: Question, answered: bool) -> None:
         self._view.present(question.measured, with_key=answered)
@@ -73,12 +71,12 @@ class DrillPanel(QWidget):
         viewport.show(*page)
         self._view.session.select_stretch(question.stretch)
         expected = self._name(question.expected).lower()
-        wrong = self.tr("✗ You said {}. The answer is {}.").format(self._name(given).lower(), expected)
-        self.verdict.setText(self.tr("✓ Right: {}.").format(expected) if answer.right else wrong)
-        bands = self.tr("On the trace, dashed lines show the baseline, and solid lines what is left of it.")
+        wrong = tr("✗ You said {}. The answer is {}.").format(self._name(given).lower(), expected)
+        self.verdict.setText(tr("✓ Right: {}.").format(expected) if answer.right else wrong)
+        bands = tr("On the trace, dashed lines show the baseline, and solid lines what is left of it.")
         self.explanation.setText(f"{question.explanation()}\n\n{bands if self._has_bands(question) else ''}")
         self._answers.append(answer.right)
-        self.tally.setText(self.tr("{} of {} right so far.").format(sum(self._answers), len(self._answers)))
+        self.tally.setText(tr("{} of {} right so far.").format(sum(self._answers), len(self._answers)))
         self._student.change(drill=(*self._student.record.drill, answer))
 
     def _has_bands(self, question: Question) -> bool:

@@ -6,15 +6,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import make_action
-from apneaviewer.gui.dialogs.form import heading, plain_label
-from apneaviewer.gui.session import Entry
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.form import faint_label, heading, plain_label
+from apneaviewer.gui.state.session import Entry
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import action_button, confirm
-from apneaviewer.gui.welcome import faint_label
 from apneaviewer.model import Episode, EpisodeType, Origin, ReviewInfo, Scoring, Status
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
 from apneaviewer.training.cases import MeasuredCase
@@ -40,32 +40,32 @@ class ExercisePanel(QWidget):
         self._seen_s = 0.0
         self._listed: list[Episode] = []
         self._how = plain_label(
-            self.tr(
+            tr(
                 "1. Drag across an episode, from start to end.\n"
                 "2. Give it a type, by key or button.\n"
                 "3. Page on to the end, then submit.\n"
                 "Drag an edge to move it. Ctrl+Z undoes."
             )
         )
-        self._window_hint = plain_label(self.tr("This key labels windows: only where you mark counts, not the type."))
+        self._window_hint = plain_label(tr("This key labels windows: only where you mark counts, not the type."))
         self.list = QListWidget()
-        self.list.setAccessibleName(self.tr("Your episodes"))
-        self.list.setToolTip(self.tr("Click an episode to go there"))
+        self.list.setAccessibleName(tr("Your episodes"))
+        self.list.setToolTip(tr("Click an episode to go there"))
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.itemClicked.connect(self._go_to)
         self.status = faint_label()
-        self.submit = make_action(self, self.tr("Submit"), self._submit, "Ctrl+Return", self.tr("Have it marked"))
+        self.submit = make_action(self, tr("Submit"), self._submit, "Ctrl+Return", tr("Have it marked"))
 
         editing, navigation = view.editing, view.navigation
         actions = {
             item.text(): item for item in (*editing.type_items, *editing.shape_items) if isinstance(item, QAction)
         }
         grid = QGridLayout()
-        for place, name in enumerate((*(kind.label for kind in CHOICES), editing.tr("Delete"))):
+        for place, name in enumerate((*(kind.label for kind in CHOICES), tr("Delete"))):
             grid.addWidget(action_button(actions[name]), *divmod(place, 2))
         grid.addWidget(action_button(navigation.next_page), 2, 1)
         layout = QVBoxLayout(self)
-        layout.addWidget(heading(self.tr("Mark every apnea and hypopnea"), 1.1))
+        layout.addWidget(heading(tr("Mark every apnea and hypopnea"), 1.1))
         layout.addWidget(self._how)
         layout.addWidget(self._window_hint)
         layout.addSpacing(6)
@@ -82,7 +82,7 @@ class ExercisePanel(QWidget):
         unfinished, vitals = self._student.record.unfinished, measured.study.vitals
         assert unfinished
         self._view.present(measured, with_key=False, given=self._view.margins(measured))
-        own = Scoring(self.tr("You"), vitals.measure(unfinished.episodes), origin=Origin.REVIEW, review=ReviewInfo(""))
+        own = Scoring(tr("You"), vitals.measure(unfinished.episodes), origin=Origin.REVIEW, review=ReviewInfo(""))
         self._session.set_review(_Attempt(own, None, vitals))
         self._session.viewport.show(unfinished.page_s)
         self._window_hint.setVisible(not measured.case.key.is_timed)
@@ -110,14 +110,14 @@ class ExercisePanel(QWidget):
         scrolled = self.list.verticalScrollBar().value()
         self.list.clear()
         for episode in self._listed:
-            name = self.tr("needs a type") if episode.type is EpisodeType.RESPIRATORY_EVENT else episode.title
+            name = tr("needs a type") if episode.type is EpisodeType.RESPIRATORY_EVENT else episode.title
             self.list.addItem(f"{format_time(episode.onset_s, None)}   {episode.duration_s:.0f} s   {name}")
         self.list.verticalScrollBar().setValue(scrolled)
         if (selected := self._session.own_selection) in self._listed:
             self.list.setCurrentRow(self._listed.index(selected))
         low, high = self._measured.case.span
         seen = 100 * min(1.0, max(0.0, self._seen_s - low) / (high - low))
-        self.status.setText(self.tr("{} marked · {:.0f} % of the way through").format(len(self._listed), seen))
+        self.status.setText(tr("{} marked · {:.0f} % of the way through").format(len(self._listed), seen))
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if review := self._session.review:
@@ -129,10 +129,10 @@ class ExercisePanel(QWidget):
             return  # it is being marked
         untyped = sum(episode.type is EpisodeType.RESPIRATORY_EVENT for episode in self._listed)
         doubts = {
-            self.tr("You have not reached the end."): self._seen_s < measured.case.span[1] - _UNSEEN_ALLOWED_S,
-            self.tr("Episodes without a type: {}.").format(untyped): untyped and measured.case.key.is_timed,
+            tr("You have not reached the end."): self._seen_s < measured.case.span[1] - _UNSEEN_ALLOWED_S,
+            tr("Episodes without a type: {}.").format(untyped): untyped and measured.case.key.is_timed,
         }
         question = " ".join(doubt for doubt, applies in doubts.items() if applies)
-        if not question or confirm(self, question, self.tr("Submit Anyway")):
+        if not question or confirm(self, question, tr("Submit Anyway")):
             self._measured = None
             self.submitted.emit(measured, review.scoring)

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from apneaviewer.gui.dialogs.form import heading, plain_label
+from apneaviewer.gui.common.form import faint_label, heading, plain_label
 from apneaviewer.gui.training.teacher import OfferedNight
-from apneaviewer.gui.welcome import faint_label
 from apneaviewer.model import Scoring
+from apneaviewer.model.language import tr
 from apneaviewer.training.cases import LEAST_MINUTES, MOST_MINUTES, Level
 from apneaviewer.training.lessons import Lesson, own_lessons_folder
 from apneaviewer.training.progress import Record
@@ -33,7 +33,6 @@ class Home(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        tr = self.tr
         self._sources: list[Level | Scoring] = []
         self.name = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.name.setCompleter(None)  # type: ignore[arg-type]
@@ -84,17 +83,17 @@ class Home(QWidget):
         return grid
 
     def _learn_box(self) -> QGroupBox:
-        box = QGroupBox(self.tr("1. Learn"))
+        box = QGroupBox(tr("1. Learn"))
         layout = QVBoxLayout(box)
         layout.addWidget(self.lessons)
         layout.addWidget(self.read)
         return box
 
     def _practice_box(self) -> QGroupBox:
-        box, form = QGroupBox(self.tr("2. Practice")), QFormLayout()
-        form.addRow(self.tr("Cases:"), self.source)
+        box, form = QGroupBox(tr("2. Practice")), QFormLayout()
+        form.addRow(tr("Cases:"), self.source)
         form.addRow("", self._source_hint)
-        form.addRow(self.tr("Exercise length:"), self.minutes)
+        form.addRow(tr("Exercise length:"), self.minutes)
         layout = QVBoxLayout(box)
         layout.addLayout(form)
         layout.addLayout(self._explained(self.drill, self.exercise, self.resume, self.open_file))
@@ -102,14 +101,14 @@ class Home(QWidget):
 
     def _lay_out(self) -> None:
         top = QHBoxLayout()
-        top.addWidget(heading(self.tr("Learn to score breathing"), 1.8), 1)
-        top.addWidget(QLabel(self.tr("Your name:")))
+        top.addWidget(heading(tr("Learn to score breathing"), 1.8), 1)
+        top.addWidget(QLabel(tr("Your name:")))
         top.addWidget(self.name)
         top.addWidget(self.progress)
-        teachers = QGroupBox(self.tr("For teachers"))
+        teachers = QGroupBox(tr("For teachers"))
         tools = QVBoxLayout(teachers)
         tools.addLayout(self._explained(self.save_exercise, self.class_table))
-        folder = faint_label(self.tr("Your own lessons go in {}").format(own_lessons_folder()))
+        folder = faint_label(tr("Your own lessons go in {}").format(own_lessons_folder()))
         folder.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tools.addWidget(folder)
         grid = QGridLayout()
@@ -124,7 +123,7 @@ class Home(QWidget):
         layout = QVBoxLayout(column)
         layout.addStretch()
         layout.addLayout(top)
-        layout.addWidget(plain_label(self.tr("New to scoring? Read the lessons in order, then drill, then score.")))
+        layout.addWidget(plain_label(tr("New to scoring? Read the lessons in order, then drill, then score.")))
         layout.addSpacing(10)
         layout.addLayout(grid)
         layout.addStretch()
@@ -136,19 +135,17 @@ class Home(QWidget):
 
     def offer(self, night: OfferedNight | None) -> None:
         names = {
-            Level.EASY: self.tr("Simulated, easy: long, clear events"),
-            Level.MEDIUM: self.tr("Simulated, medium: all types, in runs"),
-            Level.HARD: self.tr("Simulated, hard: look-alikes and weak belts"),
+            Level.EASY: tr("Simulated, easy: long, clear events"),
+            Level.MEDIUM: tr("Simulated, medium: all types, in runs"),
+            Level.HARD: tr("Simulated, hard: look-alikes and weak belts"),
         }
         keys, chosen = night.keys if night else (), self.source.currentIndex()
         self._sources = [*names, *keys]
         self.source.clear()
-        self.source.addItems([*names.values(), *(self.tr("The open night, keyed by {}").format(k.name) for k in keys)])
+        self.source.addItems([*names.values(), *(tr("The open night, keyed by {}").format(k.name) for k in keys)])
         self.source.setCurrentIndex(chosen if 0 <= chosen < len(self._sources) else 0)
-        hint = self.tr(
-            "For real cases, open a night with an expert's scoring or a signed-off review, then choose Train."
-        )
-        self._source_hint.setText(self.tr("The open night is in this list too.") if keys else hint)
+        hint = tr("For real cases, open a night with an expert's scoring or a signed-off review, then choose Train.")
+        self._source_hint.setText(tr("The open night is in this list too.") if keys else hint)
 
     def show_record(self, record: Record, lessons: Sequence[Lesson]) -> None:
         self.lessons.clear()
@@ -161,6 +158,4 @@ class Home(QWidget):
         self.resume.setVisible(bool(record.unfinished))
         self._unfinished.setVisible(bool(record.unfinished))
         if unfinished := record.unfinished:
-            self._unfinished.setText(
-                self.tr("{}: {} marked so far.").format(unfinished.title, len(unfinished.episodes))
-            )
+            self._unfinished.setText(tr("{}: {} marked so far.").format(unfinished.title, len(unfinished.episodes)))

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import make_action
-from apneaviewer.gui.dialogs.form import heading, plain_label
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.form import faint_label, heading, plain_label
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
-from apneaviewer.gui.welcome import faint_label
+from apneaviewer.model.language import tr
 from apneaviewer.training.lessons import Lesson, StagedLesson
 
 
@@ -23,8 +23,8 @@ class LessonPanel(QWidget):
         font = self.text.font()
         font.setPointSizeF(font.pointSizeF() * 1.2)
         self.text.setFont(font)
-        self.back = make_action(self, self.tr("Back"), lambda: self._show(self._step - 1), "Shift+Return")
-        self.next = make_action(self, self.tr("Next"), lambda: self._show(self._step + 1), NEXT_KEYS)
+        self.back = make_action(self, tr("Back"), lambda: self._show(self._step - 1), "Shift+Return")
+        self.next = make_action(self, tr("Next"), lambda: self._show(self._step + 1), NEXT_KEYS)
         buttons = QHBoxLayout()
         buttons.addWidget(action_button(self.back))
         buttons.addWidget(action_button(self.next))
@@ -47,11 +47,11 @@ class LessonPanel(QWidget):
             return
         self._step, step = index, steps[index]
         span = self._staged.pointed_at(step)
-        self._place.setText(self.tr("Step {} of {}").format(index + 1, len(steps)))
+        self._place.setText(tr("Step {} of {}").format(index + 1, len(steps)))
         self.title.setText(step.label)
         self.text.setText(self._staged.text(step))
         self.back.setEnabled(index > 0)
-        self.next.setText(self.tr("Finish") if index + 1 == len(steps) else self.tr("Next"))
+        self.next.setText(tr("Finish") if index + 1 == len(steps) else tr("Next"))
         self._view.session.select(None)
         self._view.session.viewport.center_on(sum(span) / 2, step.span_s)
         self._view.pointer.point(span, step.label, step.channels)

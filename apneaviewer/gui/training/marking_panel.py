@@ -5,12 +5,13 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QListWidget, QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import make_action
-from apneaviewer.gui.dialogs.form import heading, plain_label
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.form import heading, plain_label
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, button, scrolling
 from apneaviewer.model import Scoring
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 from apneaviewer.training.cases import MeasuredCase
 from apneaviewer.training.marking import BOUNDARY_TOLERANCE_S, Marking, Marks, Mistake
 
@@ -24,17 +25,17 @@ class MarkingPanel(QWidget):
         self.mistakes: tuple[Mistake, ...] = ()
         self._comments = ""
         self.score, self.reason = heading(), plain_label()
-        self.score.setToolTip(self.tr("The share that is wholly right: found, named, and with both edges in place"))
+        self.score.setToolTip(tr("The share that is wholly right: found, named, and with both edges in place"))
         self.figures: dict[str, QLabel] = {}
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(2)
         self.list = QListWidget()
-        self.list.setAccessibleName(self.tr("Mistakes"))
-        self.list.setToolTip(self.tr("Click a mistake to see it on the trace"))
+        self.list.setAccessibleName(tr("Mistakes"))
+        self.list.setToolTip(tr("Click a mistake to see it on the trace"))
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.currentRowChanged.connect(self._show_mistake)
-        self._next = make_action(self, self.tr("Next Mistake"), self._step, NEXT_KEYS)
-        self.save_button = button(self.tr("Save Result…"), self.tr("A file for your teacher"), self.save_wanted.emit)
+        self._next = make_action(self, tr("Next Mistake"), self._step, NEXT_KEYS)
+        self.save_button = button(tr("Save Result…"), tr("A file for your teacher"), self.save_wanted.emit)
         buttons = QHBoxLayout()
         buttons.addWidget(self.save_button)
         buttons.addWidget(action_button(self._next))
@@ -49,22 +50,21 @@ class MarkingPanel(QWidget):
         self._view.present(measured, with_key=True, given=self._view.margins(measured))
         self._view.session.put_scoring(replace(own, review=None, hypnogram=None))
         comments = measured.case.comments
-        self._comments = "\n\n" + self.tr("From the teacher: {}").format(comments) if comments else ""
-        self.score.setText(self.tr("Score: {:.0f} of 100").format(marking.marks.score))
+        self._comments = "\n\n" + tr("From the teacher: {}").format(comments) if comments else ""
+        self.score.setText(tr("Score: {:.0f} of 100").format(marking.marks.score))
         self._show_figures(marking.marks)
         self.list.clear()
         self.mistakes = marking.mistakes
         for mistake in self.mistakes:
             episode = mistake.key or mistake.own
-            what = episode.title.lower() if episode else self.tr("apneic window")
+            what = episode.title.lower() if episode else tr("apneic window")
             self.list.addItem(f"{format_time(mistake.span[0], None)}   {mistake.fault.label}: {what}")
         self.list.setVisible(bool(self.mistakes))
         self._next.setEnabled(len(self.mistakes) > 1)
-        self.reason.setText(self.tr("No mistakes. The key is now shown beside your scoring.") + self._comments)
+        self.reason.setText(tr("No mistakes. The key is now shown beside your scoring.") + self._comments)
         self.list.setCurrentRow(0)
 
     def _show_figures(self, marks: Marks) -> None:
-        tr = self.tr
         boundary = tr("Found, with an edge over {:g} s from the key's").format(BOUNDARY_TOLERANCE_S)
         rows = (
             (tr("Windows found") if marks.by_window else tr("Found"), marks.found, "d", tr("In the key and marked")),

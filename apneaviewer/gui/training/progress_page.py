@@ -4,12 +4,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout, QWidget
 
-from apneaviewer.gui.dialogs.form import heading
-from apneaviewer.gui.theme import Inks, episode_color
+from apneaviewer.gui.common.form import faint_label, heading
+from apneaviewer.gui.common.theme import Inks, episode_color
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import button
-from apneaviewer.gui.welcome import faint_label
 from apneaviewer.model import EpisodeType
+from apneaviewer.model.language import tr
 from apneaviewer.training.results import Result
 
 _LEAST_TIME_MARGIN_S = 600
@@ -24,14 +24,12 @@ class ProgressPage(QWidget):
         self.over_time = pg.PlotWidget(axisItems={"bottom": pg.DateAxisItem()})
         self.by_type = pg.PlotWidget()
         self._legend = self.over_time.addLegend(offset=(-10, -10))
-        self._empty = faint_label(self.tr("Nothing yet. Drills and submitted exercises appear here."))
+        self._empty = faint_label(tr("Nothing yet. Drills and submitted exercises appear here."))
         self.results = QListWidget()
-        self.results.setAccessibleName(self.tr("Submitted exercises"))
-        self._save = button(
-            self.tr("Save Result…"), self.tr("The chosen result as a file for your teacher"), self._emit
-        )
+        self.results.setAccessibleName(tr("Submitted exercises"))
+        self._save = button(tr("Save Result…"), tr("The chosen result as a file for your teacher"), self._emit)
         plots = QHBoxLayout()
-        for plot, title in ((self.over_time, self.tr("Over time")), (self.by_type, self.tr("Named rightly, by type"))):
+        for plot, title in ((self.over_time, tr("Over time")), (self.by_type, tr("Named rightly, by type"))):
             plot.setAccessibleName(title)
             plot.setMouseEnabled(False, False)
             plot.setMenuEnabled(False)
@@ -62,7 +60,7 @@ class ProgressPage(QWidget):
         self._plot_by_type(inks)
         self.results.clear()
         for result in reversed(record.results):
-            marks = self.tr("{:.0f} of 100 · {} found, {} missed, {} false").format(
+            marks = tr("{:.0f} of 100 · {} found, {} missed, {} false").format(
                 result.marks.score, result.marks.found, result.marks.missed, result.marks.false
             )
             self.results.addItem(f"{result.when.astimezone():%Y-%m-%d %H:%M} · {result.exercise} · {marks}")
@@ -72,8 +70,8 @@ class ProgressPage(QWidget):
     def _plot_over_time(self, inks: Inks) -> None:
         record, times = self._student.record, []
         series = (
-            (self.tr("Exercise score"), [(r.when, r.marks.score) for r in record.results], inks.accent, "o"),
-            (self.tr("Drill, % right of each ten"), record.drill_rounds(), episode_color(EpisodeType.APNEA), "t1"),
+            (tr("Exercise score"), [(r.when, r.marks.score) for r in record.results], inks.accent, "o"),
+            (tr("Drill, % right of each ten"), record.drill_rounds(), episode_color(EpisodeType.APNEA), "t1"),
         )
         for name, points, color, symbol in series:
             if points:
@@ -91,9 +89,7 @@ class ProgressPage(QWidget):
             color = episode_color(kind) if kind else inks.faint_text
             for width, brush in ((100, inks.tint(color, 0.15)), (100 * right / asked, color)):
                 self.by_type.addItem(pg.BarGraphItem(x0=0, y=[-row], height=0.6, width=[width], brush=brush, pen=brush))
-            ticks.append(
-                (-row, self.tr("{}: {} of {}").format(kind.label if kind else self.tr("No event"), right, asked))
-            )
+            ticks.append((-row, tr("{}: {} of {}").format(kind.label if kind else tr("No event"), right, asked)))
         self.by_type.getAxis("left").setTicks([ticks])
         self.by_type.getAxis("left").setWidth(220)
         self.by_type.getAxis("bottom").setTicks([[(percent, f"{percent} %") for percent in range(0, 101, 25)]])

@@ -5,9 +5,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from apneaviewer.gui.banner import Banners
-from apneaviewer.gui.workers import Workers
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import ApneaViewerError
+from apneaviewer.model.language import tr
 from apneaviewer.training.progress import ProgressFile, Record
 
 _TOPIC = "progress"
@@ -32,8 +33,8 @@ class Student(QObject):
         try:
             self.file = ProgressFile(name)
         except ApneaViewerError as error:
-            text = self.tr("The progress of {} cannot be used. Type another name, or try again. {}").format(name, error)
-            self._banners.tell(_TOPIC, text, error=True, buttons={self.tr("Try Again"): lambda: self.open(name)})
+            text = tr("The progress of {} cannot be used. Type another name, or try again. {}").format(name, error)
+            self._banners.tell(_TOPIC, text, error=True, buttons={tr("Try Again"): lambda: self.open(name)})
         else:
             if self.file.notice:
                 self._banners.tell("repair", self.file.notice, error=True)
@@ -69,5 +70,5 @@ class Student(QObject):
             self.file = None
 
     def _show_failure(self, message: str) -> None:
-        text = self.tr("Your progress is not saved. {}").format(message)
-        self._banners.tell(_TOPIC, text, error=True, buttons={self.tr("Try Again"): self.save}, closable=False)
+        text = tr("Your progress is not saved. {}").format(message)
+        self._banners.tell(_TOPIC, text, error=True, buttons={tr("Try Again"): self.save}, closable=False)

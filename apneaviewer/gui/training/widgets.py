@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QFrame, QLabel, QMessageBox, QPushButton, QScrollArea, QWidget
 
-from apneaviewer.gui.dialogs.form import run_dialog
+from apneaviewer.gui.common.form import run_dialog
+from apneaviewer.model.language import tr
 
 NEXT_KEYS = "Return; Enter"
 
@@ -63,6 +64,6 @@ def ask_save_path(parent: QWidget, title: str, name: str, suffix: str) -> Path |
         return None
     path = Path(chosen if chosen.lower().endswith(suffix) else chosen + suffix)
     unasked = path != Path(chosen) and path.exists()
-    if unasked and not confirm(parent, parent.tr("{} exists. Replace it?").format(path.name), parent.tr("Replace")):
+    if unasked and not confirm(parent, tr("{} exists. Replace it?").format(path.name), tr("Replace")):
         return None
     return path

@@ -10,9 +10,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from apneaviewer.gui.actions import make_action
-from apneaviewer.gui.banner import Banners
-from apneaviewer.gui.dialogs.form import heading
+from apneaviewer.gui.common.about import application_icon
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import faint_label, heading
+from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.dialogs.shortcuts import ShortcutsDialog
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.drill_panel import DrillPanel
@@ -24,9 +26,8 @@ from apneaviewer.gui.training.progress_page import ProgressPage
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.teacher import OfferedNight, TeacherTools
 from apneaviewer.gui.training.widgets import action_button, ask_save_path, button, confirm
-from apneaviewer.gui.welcome import application_icon, faint_label
-from apneaviewer.gui.workers import Workers
 from apneaviewer.model import ApneaViewerError, Scoring, Span
+from apneaviewer.model.language import tr
 from apneaviewer.review.opening import Study
 from apneaviewer.training import cases, drill, exercise_file, results
 from apneaviewer.training.cases import Case, Level, MeasuredCase
@@ -47,7 +48,7 @@ class TrainingWindow(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
-        self.setWindowTitle(self.tr("Training – apneaviewer"))
+        self.setWindowTitle(tr("Training – apneaviewer"))
         self.setWindowIcon(application_icon())
         self.new_seed: Callable[[], int] = partial(secrets.randbits, 32)
         self._workers = Workers(self, threads=1)
@@ -73,14 +74,14 @@ class TrainingWindow(QWidget):
     def _lay_out(self) -> None:
         self.title, self.source = heading(), faint_label()
         self.title.setWordWrap(False)
-        self.home_button = button(self.tr("‹ Training Home"), self.tr("Your work is kept"), self._go_home)
+        self.home_button = button(tr("‹ Training Home"), tr("Your work is kept"), self._go_home)
         self._header = QWidget()
         header = QHBoxLayout(self._header)
         header.setSpacing(14)
         header.addWidget(self.home_button)
         header.addWidget(self.title)
         header.addWidget(self.source, 1)
-        header.addWidget(action_button(make_action(self._header, self.tr("Keys"), self._show_keys, "?; F1")))
+        header.addWidget(action_button(make_action(self._header, tr("Keys"), self._show_keys, "?; F1")))
         self.panels, self.pages, work = QStackedWidget(), QStackedWidget(), QWidget()
         self.panels.setFixedWidth(_PANEL_WIDTH)
         for panel in (self.lesson, self.drill, self.exercise, self.marking):
@@ -114,7 +115,7 @@ class TrainingWindow(QWidget):
         home.save_exercise.clicked.connect(self.teacher.save_exercise)
         home.class_table.clicked.connect(self.teacher.save_class_table)
         self.student.changed.connect(self._show_record)
-        self.view.session.told.connect(self._tell)
+        self.view.session.notified.connect(self._tell)
         self.lesson.finished.connect(self._finish_lesson)
         self.drill.next_wanted.connect(self._ask)
         self.exercise.submitted.connect(self._mark)
@@ -141,8 +142,8 @@ class TrainingWindow(QWidget):
             workers.shut_down()
 
     def _may_leave_student(self) -> bool:
-        question = self.tr("Your latest progress could not be saved, and will be lost.")
-        return self.student.flush() or confirm(self, question, self.tr("Leave Anyway"))
+        question = tr("Your latest progress could not be saved, and will be lost.")
+        return self.student.flush() or confirm(self, question, tr("Leave Anyway"))
 
     def _change_student(self) -> None:
         name = self.home.name.currentText().strip() or self.home.name_edit.placeholderText()
@@ -162,7 +163,7 @@ class TrainingWindow(QWidget):
             part.setEnabled(self.student.file is not None)
 
     def _tell(self, message: str, error: bool = False) -> None:
-        self.banners.tell("told", message, error=error)
+        self.banners.tell("notice", message, error=error)
 
     def _work(self, work: Callable[[], T], show: Callable[[T], object]) -> None:
         """Only the latest request is answered."""
@@ -178,17 +179,17 @@ class TrainingWindow(QWidget):
     def _turn_to(self, page: QWidget, title: str = "", source: str = "", blind: bool = False) -> None:
         self.blind_changed.emit(blind)
         self.unsetCursor()
-        self.banners.dismiss("told")
+        self.banners.dismiss("notice")
         self.title.setText(title)
         self.source.setText(source)
         self._header.setVisible(page is not self.home)
         self.pages.setCurrentWidget(page)
 
     def _show_panel(self, panel: QWidget, title: str, case: Case) -> None:
-        rule = self.tr("3 points or an arousal") if case.hypopnea_rule == "3" else self.tr("4 points")
-        simulated = self.tr("Simulated signals. ") if case.recording.simulated else ""
+        rule = tr("3 points or an arousal") if case.hypopnea_rule == "3" else tr("4 points")
+        simulated = tr("Simulated signals. ") if case.recording.simulated else ""
         self.panels.setCurrentWidget(panel)
-        source = simulated + self.tr("Key: {}. Hypopnea rule: {}.").format(case.source, rule)
+        source = simulated + tr("Key: {}. Hypopnea rule: {}.").format(case.source, rule)
         self._turn_to(self._work_page, title, source, blind=panel in (self.drill, self.exercise))
         self.view.setFocus()
 
@@ -200,15 +201,15 @@ class TrainingWindow(QWidget):
 
     def _show_progress(self) -> None:
         self.progress.refresh()
-        self._turn_to(self.progress, self.tr("Progress of {}").format(self.student.record.student))
+        self._turn_to(self.progress, tr("Progress of {}").format(self.student.record.student))
 
     def _show_keys(self) -> None:
         navigation, editing = self.view.navigation, self.view.editing
         groups = {
-            self.tr("Go"): (*navigation.go_items, *navigation.zoom_items),
-            self.tr("Type"): editing.type_items,
-            self.tr("Edit"): (editing.undo, editing.redo, *editing.shape_items, *editing.nudge_items),
-            self.tr("Channels"): navigation.channel_items,
+            tr("Go"): (*navigation.go_items, *navigation.zoom_items),
+            tr("Type"): editing.type_items,
+            tr("Edit"): (editing.undo, editing.redo, *editing.shape_items, *editing.nudge_items),
+            tr("Channels"): navigation.channel_items,
         }
         ShortcutsDialog(groups, self).ask()
 
@@ -230,7 +231,7 @@ class TrainingWindow(QWidget):
     def _ask(self) -> None:
         def show(question: drill.Question) -> None:
             self.drill.ask(question)
-            self._show_panel(self.drill, self.tr("Drill"), question.measured.case)
+            self._show_panel(self.drill, tr("Drill"), question.measured.case)
 
         source, night, history = self.home.chosen_source, self.teacher.night, self.student.record.drill
         if isinstance(source, Level):
@@ -246,7 +247,7 @@ class TrainingWindow(QWidget):
             self._begin(partial(cases.random_case, night.recording, source, minutes, self.new_seed()))
 
     def _open_exercise(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, self.tr("Open an Exercise"), "", f"*{exercise_file.SUFFIX}")
+        name, _ = QFileDialog.getOpenFileName(self, tr("Open an Exercise"), "", f"*{exercise_file.SUFFIX}")
         if name:
             self._begin(partial(exercise_file.read_exercise, Path(name)))
 
@@ -258,8 +259,8 @@ class TrainingWindow(QWidget):
             self._show_exercise(measured)
 
         unfinished = self.student.record.unfinished
-        question = self.tr("You have an unfinished exercise. A new one takes its place.")
-        if not unfinished or not unfinished.episodes or confirm(self, question, self.tr("Discard It")):
+        question = tr("You have an unfinished exercise. A new one takes its place.")
+        if not unfinished or not unfinished.episodes or confirm(self, question, tr("Discard It")):
             self._work(lambda: MeasuredCase.of(make_case()), show)
 
     def _resume(self) -> None:
@@ -281,11 +282,9 @@ class TrainingWindow(QWidget):
         self._work(partial(mark, measured, own.episodes), show)
 
     def _save_result(self, result: Result) -> None:
-        if path := ask_save_path(
-            self, self.tr("Save the Result"), f"{result.student} {result.exercise}", results.SUFFIX
-        ):
+        if path := ask_save_path(self, tr("Save the Result"), f"{result.student} {result.exercise}", results.SUFFIX):
             try:
                 results.write_result(path, result)
-                self._tell(self.tr("Saved {}.").format(path))
+                self._tell(tr("Saved {}.").format(path))
             except ApneaViewerError as error:
                 self._tell(str(error), error=True)

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 
-from apneaviewer.formats.episode_table import Columns
-from apneaviewer.formats.table import read_table
+from apneaviewer.formats.tables.episodes import Columns
+from apneaviewer.formats.tables.table import read_table
 from apneaviewer.gui.dialogs.table_columns import TableColumnsDialog
 
 

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from apneaviewer.gui.editing import TYPE_KEYS
+from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.model import Episode, EpisodeType
 from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals

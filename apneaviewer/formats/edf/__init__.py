@@ -1,0 +1,5 @@
+"""EDF, EDF+ and BDF."""
+
+from apneaviewer.model.aliases import moved_names
+
+__getattr__ = moved_names(__name__)

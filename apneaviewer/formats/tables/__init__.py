@@ -1,0 +1,1 @@
+"""Tables of episodes and of signals."""

@@ -1,0 +1,1 @@
+"""The layouts of particular devices, programs and databases."""

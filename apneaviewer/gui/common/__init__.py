@@ -1,0 +1,1 @@
+"""Parts that every window uses: actions, forms, banners, colors and workers."""

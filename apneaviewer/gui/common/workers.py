@@ -1,0 +1,105 @@
+"""Work that runs off the interface thread and answers on it."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from threading import Event
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QThreadPool, Signal
+
+from apneaviewer.gui.common.crashes import describe_failure
+from apneaviewer.model import Canceled, Progress
+
+T = TypeVar("T")
+
+_PROGRESS_INTERVAL_S = 0.05
+
+
+class Job:
+    """Once it is canceled, none of its callbacks is called."""
+
+    def __init__(self) -> None:
+        self._canceled = Event()
+
+    def cancel(self) -> None:
+        self._canceled.set()
+
+    @property
+    def canceled(self) -> bool:
+        return self._canceled.is_set()
+
+
+def _stop(pool: QThreadPool, jobs: set[Job], *_: object) -> None:
+    for job in jobs:
+        job.cancel()
+    jobs.clear()
+    pool.waitForDone()
+
+
+class Workers(QObject):
+    """A thread pool whose owner calls `shut_down` before it closes."""
+
+    _delivered = Signal(object, object, object, bool)
+
+    def __init__(self, parent: QObject | None = None, threads: int = 2) -> None:
+        super().__init__(parent)
+        self._pool = QThreadPool()  # without a parent, so that it outlives this object and can be waited for
+        self._pool.setMaxThreadCount(threads)
+        self._jobs: set[Job] = set()
+        # The pool's destructor waits for its threads while it holds the interpreter, which they need to finish.
+        self.destroyed.connect(partial(_stop, self._pool, self._jobs))
+        self._delivered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._jobs)
+
+    def start(
+        self,
+        work: Callable[[Progress], T],
+        on_done: Callable[[T], object],
+        on_error: Callable[[str], object],
+        on_progress: Callable[[float], object] | None = None,
+    ) -> Job:
+        """`work` touches no widget. `on_error` gets a message fit to be shown."""
+        job, reported_at = Job(), 0.0
+
+        def progress(share: float) -> None:
+            nonlocal reported_at
+            if job.canceled:
+                raise Canceled
+            if on_progress and time.monotonic() - reported_at > _PROGRESS_INTERVAL_S:
+                reported_at = time.monotonic()
+                self._delivered.emit(job, on_progress, (share,), False)
+
+        def run() -> None:
+            outcome: tuple[Callable[[Any], object] | None, tuple[Any, ...]]
+            try:
+                outcome = (None, ()) if job.canceled else (on_done, (work(progress),))
+            except Canceled:
+                outcome = (None, ())
+            except Exception as error:
+                outcome = (on_error, (describe_failure(error),))
+            if job in self._jobs:
+                self._delivered.emit(job, *outcome, True)
+
+        self._jobs.add(job)
+        self._pool.start(run)
+        return job
+
+    def cancel_all(self) -> None:
+        for job in self._jobs:
+            job.cancel()
+
+    def shut_down(self) -> None:
+        """Cancel every job and wait for the threads."""
+        _stop(self._pool, self._jobs)
+
+    def _deliver(
+        self, job: Job, callback: Callable[..., object] | None, arguments: tuple[Any, ...], last: bool
+    ) -> None:
+        if last:
+            self._jobs.discard(job)
+        if callback and not job.canceled:
+            callback(*arguments)

@@ -1,0 +1,1 @@
+"""One controller for each job that a user can ask of the window."""

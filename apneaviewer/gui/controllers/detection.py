@@ -1,0 +1,117 @@
+"""Running detectors in worker threads, and putting their results in lanes."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
+from apneaviewer.detectors.base import Detection
+from apneaviewer.detectors.working import Working
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import Episode, Origin, Setting, Status
+from apneaviewer.model.language import tr
+from apneaviewer.review import edits
+from apneaviewer.review.triage import unseen_episodes
+
+
+class DetectionController(QObject):
+    progressed = Signal()
+    """A detector started, advanced or ended."""
+
+    def __init__(self, session: Session, banners: Banners) -> None:
+        super().__init__(session)
+        self._session, self._banners = session, banners
+        self.workers = Workers(self)
+        self.settings: dict[str, Mapping[str, Setting]] = {}
+        self.shares: dict[str, float] = {}
+        """How far each running detector has come."""
+        self._jobs: dict[str, Job] = {}
+        self._workings: dict[str, Callable[[float], Working]] = {}
+
+    def is_active(self, name: str) -> bool:
+        """Running, or shown in a lane."""
+        scoring = self._session.scorings.get(name)
+        return name in self.shares or bool(scoring and scoring.origin is Origin.DETECTOR)
+
+    def run(self, name: str = DEFAULT_DETECTOR) -> None:
+        self._stop(name)
+        session, settings = self._session, self.settings.get(name, {})
+        study, scorings = session.study, [s for s in session.scorings.values() if s.origin is not Origin.DETECTOR]
+        self._banners.dismiss(name)
+        self.shares[name] = 0.0
+        self._jobs[name] = self.workers.start(
+            lambda progress: run_detector(
+                study.recording, name, settings, scorings=scorings, progress=progress, vitals=study.vitals
+            ),
+            self._finish,
+            partial(self._fail, name),
+            partial(self._advance, name),
+        )
+        if name == DEFAULT_DETECTOR:
+            session.prepare_judge(settings)
+        self.progressed.emit()
+
+    def remove(self, name: str) -> None:
+        self._stop(name)
+        self._workings.pop(name, None)
+        self._banners.dismiss(name)
+        self._session.remove_scoring(name)
+
+    def cancel(self) -> None:
+        for name in list(self._jobs):
+            self._stop(name)
+
+    def forget(self) -> None:
+        """For another night."""
+        self.cancel()
+        self._workings = {}
+
+    def working_at(self, time_s: float) -> Working | None:
+        """Of the current scoring's method, or else of the method that ran last."""
+        name = (
+            self._session.current_name
+            if self._session.current_name in self._workings
+            else next(reversed(self._workings), None)
+        )
+        return self._workings[name](time_s) if name else None
+
+    def _stop(self, name: str) -> None:
+        if job := self._jobs.pop(name, None):
+            job.cancel()
+            del self.shares[name]
+            self.progressed.emit()
+
+    def _advance(self, name: str, share: float) -> None:
+        self.shares[name] = share
+        self.progressed.emit()
+
+    def _fail(self, name: str, message: str) -> None:
+        self._stop(name)
+        self._banners.tell(name, tr("{} could not run. {}").format(name, message), error=True)
+
+    def _finish(self, detection: Detection) -> None:
+        scoring, session = detection.scoring, self._session
+        self._stop(scoring.name)
+        if detection.working_at:
+            self._workings.pop(scoring.name, None)
+            self._workings[scoring.name] = detection.working_at
+        # Neither a reviewer nor someone who is reading an episode is pulled away.
+        session.put_scoring(scoring, make_current=not session.review and not session.selected)
+        if session.editable and self._unseen(scoring.name):
+            text = tr("{} found {} episodes that the review does not have. Your work is unchanged.")
+            adopt = {tr("Add Them as Unreviewed"): partial(self._adopt_unseen, scoring.name)}
+            self._banners.tell(scoring.name, text.format(scoring.name, len(self._unseen(scoring.name))), buttons=adopt)
+
+    def _unseen(self, name: str) -> list[Episode]:
+        review, detected = self._session.review, self._session.scorings.get(name)
+        if not review or not detected:
+            return []
+        # What the source had and the review lacks was deleted on purpose.
+        return unseen_episodes(detected, review.scoring.episodes + (review.source.episodes if review.source else ()))
+
+    def _adopt_unseen(self, name: str) -> None:
+        self._banners.dismiss(name)
+        self._session.apply(edits.adopt(self._unseen(name), Status.UNREVIEWED))

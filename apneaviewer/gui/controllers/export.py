@@ -1,0 +1,81 @@
+"""What leaves the window: scorings, excerpts and the report."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from apneaviewer.formats.writing import EXPORT_FORMATS, write_excerpt, write_scoring
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import run_dialog
+from apneaviewer.gui.common.workers import Workers
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import Progress, Scoring
+from apneaviewer.model.language import tr
+from apneaviewer.review.edits import Edit
+
+_TOPIC = "export"
+
+
+class ExportController(QObject):
+    def __init__(self, window: QWidget, session: Session, banners: Banners) -> None:
+        super().__init__(window)
+        self._window, self._session, self._banners = window, session, banners
+        self.workers = Workers(self, threads=1)
+
+    def _scoring(self) -> Scoring:
+        return self._session.with_options(self._session.current or Scoring(""))
+
+    def _sources(self) -> list[Path]:
+        return [file for scoring in self._session.scorings.values() for file in scoring.files]
+
+    def _ask_path(self, title: str, name: str, suffix: str) -> Path | None:
+        """Suggests a name that does not begin like the recording's, which would load the export as its scoring."""
+        recording = self._session.recording
+        folder = recording.path.parent if recording.path else Path.home()
+        chosen, _ = QFileDialog.getSaveFileName(self._window, title, str(folder / f"{name}{suffix}"), f"*{suffix}")
+        if not chosen:
+            return None
+        path = Path(chosen)
+        # The dialog has asked before replacing only the name as it was typed.
+        return path if path.suffix or path.with_suffix(suffix).exists() else path.with_suffix(suffix)
+
+    def _write(self, path: Path, work: Callable[[Progress], list[str] | None]) -> None:
+        self._banners.tell(_TOPIC, tr("Writing {}…").format(path))
+        self.workers.start(
+            work,
+            lambda notes: self._banners.tell(_TOPIC, " ".join([tr("Exported to “{}”.").format(path), *(notes or ())])),
+            lambda message: self._banners.tell(_TOPIC, message, error=True),
+        )
+
+    def export_scoring(self, format_name: str) -> None:
+        chosen, scoring = EXPORT_FORMATS[format_name], self._scoring()
+        recording, sources = self._session.recording, self._sources()
+        if path := self._ask_path(chosen.title, f"episodes-{Path(recording.name).stem}", chosen.suffix):
+            self._write(path, lambda _: write_scoring(path, scoring, recording, format_name, sources))
+
+    def export_excerpt(self) -> None:
+        from apneaviewer.gui.dialogs.export_excerpt import ExportExcerptDialog
+
+        session = self._session
+        recording, scoring, sources = session.recording, self._scoring(), self._sources()
+        dialog = ExportExcerptDialog(
+            recording, session.stretch or (session.viewport.start_s, session.viewport.end_s), self._window
+        )
+        if not run_dialog(dialog):
+            return
+        span = dialog.span()
+        if path := self._ask_path(tr("Export a Stretch"), "excerpt", ".edf"):
+            self._write(path, lambda progress: write_excerpt(path, recording, scoring, span, sources, progress))
+
+    def report(self) -> None:
+        from apneaviewer.gui.dialogs.report import ReportDialog
+
+        session, scoring = self._session, self._scoring()
+        study = replace(session.study, scorings=tuple(session.scorings.values()))
+        dialog = ReportDialog(study, replace(scoring, hypnogram=session.hypnogram), session.reference, self._window)
+        run_dialog(dialog)
+        if session.editable and session.review and session.review.scoring is scoring:
+            session.apply(Edit("Comments", comments=dialog.comments()))

@@ -1,0 +1,234 @@
+"""Opening nights and further scorings, off the interface thread."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
+
+from apneaviewer.detectors import DEFAULT_DETECTOR, DETECTOR_NAMES
+from apneaviewer.formats.alignment import misfit, with_offset
+from apneaviewer.formats.companions import holds_signals
+from apneaviewer.formats.limits import MAX_DURATION_S
+from apneaviewer.formats.montages import remember_roles
+from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import FormDialog, run_dialog
+from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.review import ReviewController, own_review
+from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.dialogs.roles import RolesDialog
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import Origin, Recording, Role, Scoring
+from apneaviewer.model.language import tr
+from apneaviewer.model.scoring import arousals_in
+from apneaviewer.review.keeping import NightReviews, load_reviews
+from apneaviewer.review.opening import Study, demo_study, open_study, read_scoring
+from apneaviewer.review.triage import busiest_page
+from apneaviewer.signals.vitals import Vitals
+
+_TOPIC = "opening"
+
+
+class FileController(QObject):
+    busy_changed = Signal(str)
+    """What is being opened; empty when that is over."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        detecting: DetectionController,
+        saving: SaveController,
+        reviewing: ReviewController,
+        banners: Banners,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._detecting, self._saving = window, session, detecting, saving
+        self._reviewing, self._banners, self._preferences = reviewing, banners, preferences
+        self.workers = Workers(self)
+        self._job: Job | None = None
+        reviewing.roles_needed.connect(self._change_roles)
+
+    def _folder(self) -> str:
+        recent = self._preferences.choices.recent
+        return str(Path(recent[0]).parent) if recent else ""
+
+    def choose_night(self) -> None:
+        kinds = tr("Recordings (*.edf *.EDF *.bdf *.rec *.hea *.csv);;All files (*)")
+        if name := QFileDialog.getOpenFileName(self._window, tr("Open a Night"), self._folder(), kinds)[0]:
+            self.open(Path(name))
+
+    def choose_scoring(self) -> None:
+        if name := QFileDialog.getOpenFileName(self._window, tr("Add a Scoring or Review"), self._folder())[0]:
+            self.add_scoring(Path(name))
+
+    def open(self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None) -> None:
+        """The night on screen stays if the new one cannot be opened."""
+        self._start(path.name, partial(open_study, path), scorings, or_else)
+
+    def open_demo(self, scorings: Sequence[Path] = ()) -> None:
+        self._start(tr("a simulated night"), demo_study, scorings)
+
+    def open_dropped(self, paths: Sequence[Path]) -> None:
+        """A recording replaces the night; anything else is taken for a scoring of it."""
+        first, *rest = sorted(paths, key=lambda path: not holds_signals(path))
+
+        def as_scorings() -> None:
+            for path in paths:
+                self.add_scoring(path)
+
+        may_be_scoring = self._session.is_open and not holds_signals(first)
+        self.open(first, [path for path in rest if path.suffix != ".dat"], as_scorings if may_be_scoring else None)
+
+    def _start(
+        self, name: str, read: Callable[[], Study], scorings: Sequence[Path], or_else: Callable[[], None] | None = None
+    ) -> None:
+        if self._job:
+            self._job.cancel()
+        choices = self._preferences.choices
+
+        def work(_: object) -> tuple[Study, NightReviews]:
+            study = read()
+            reviews = load_reviews(study.recording, lambda key: map(Path, choices.moved_reviews.get(key, ())))
+            own = own_review(reviews, choices.scorer)
+            if own and own.document.roles != study.recording.roles:
+                study = study.with_roles(own.document.roles)
+            return study, reviews
+
+        def failed(message: str) -> None:
+            self.busy_changed.emit("")
+            or_else() if or_else else self._banners.tell(_TOPIC, message, error=True)
+
+        self.busy_changed.emit(name)
+        self._job = self.workers.start(work, lambda opened: self._show(*opened, scorings), failed)
+
+    def _show(self, study: Study, reviews: NightReviews, scorings: Sequence[Path]) -> None:
+        self.busy_changed.emit("")
+        under_review = self._saving.path and self._saving.fingerprint == reviews.fingerprint
+        if not self.close_night():
+            return
+        if under_review:
+            # The same night again: its review was read before the last edits were saved.
+            self._start(study.recording.name, lambda: study, scorings)
+            return
+        choices = self._preferences.choices
+        own = own_review(reviews, choices.scorer)
+        self._detecting.settings = dict(own.document.detector_settings if own else choices.detector_settings)
+        self._session.load(study, span_s=choices.span_s)
+        if study.recording.path:
+            self._preferences.add_recent(str(study.recording.path.absolute()))
+        else:
+            self._session.viewport.show(busiest_page(study.reference, choices.span_s))  # the demo begins awake
+        if notes := [*study.recording.warnings, *study.problems]:
+            self._banners.tell(_TOPIC, " ".join(notes))
+        for scoring in study.scorings:
+            self._tell_notes(scoring)
+        self._reviewing.take_up(reviews)
+        for path in scorings:
+            self.add_scoring(path)
+        self._detecting.run()
+
+    def close_night(self) -> bool:
+        """False if the user stays, to keep unsaved edits."""
+        if not self._saving.finish():
+            return False
+        self.workers.cancel_all()
+        self._detecting.forget()
+        self._banners.clear()
+        self._session.load(None)
+        return True
+
+    def _tell_notes(self, scoring: Scoring) -> None:
+        if scoring.notes and scoring.origin is Origin.IMPORTED:
+            misfits = misfit(scoring, self._session.recording)
+            buttons = {tr("Set Offset…"): partial(self.shift_scoring, scoring.name)} if misfits else None
+            self._banners.tell(f"notes {scoring.name}", f"{scoring.name}: {' '.join(scoring.notes)}", buttons=buttons)
+
+    def add_scoring(self, path: Path, columns: Columns | None = None) -> None:
+        study = self._session.study
+
+        def work(_: object) -> Scoring | UnknownColumnsError:
+            try:
+                return study.measured(read_scoring(path, study.recording, columns))
+            except UnknownColumnsError as error:
+                return error
+
+        self.workers.start(work, self._show_scoring, partial(self._banners.tell, _TOPIC, error=True))
+
+    def _show_scoring(self, result: Scoring | UnknownColumnsError) -> None:
+        session = self._session
+        if isinstance(result, UnknownColumnsError):
+            from apneaviewer.gui.dialogs.table_columns import TableColumnsDialog
+
+            dialog = TableColumnsDialog(result.table, self._window)
+            if run_dialog(dialog):
+                self.add_scoring(result.table.path, dialog.columns())
+            return
+        path = result.files[0].resolve()
+        if self._saving.path and path == self._saving.path.resolve():
+            return
+        same = next((name for name, s in session.scorings.items() if s.files and s.files[0].resolve() == path), None)
+        name = same or result.name
+        while not same and name in session.scorings:
+            name = path.name if name != path.name and path.name not in session.scorings else f"{name}′"
+        hypnogram = result.hypnogram or (session.scorings[same].hypnogram if same else None)
+        session.put_scoring(scoring := replace(result, name=name, hypnogram=hypnogram))
+        if scoring.has_breathing and session.reference_name != name:
+            self._offer_as_reference(name)
+        self._tell_notes(scoring)
+        if arousals_in([scoring]) and self._detecting.is_active(DEFAULT_DETECTOR):
+            self._detecting.run()
+
+    def _offer_as_reference(self, name: str) -> None:
+        def use() -> None:
+            self._banners.dismiss(_TOPIC)
+            self._session.set_reference(name)
+
+        self._banners.tell(_TOPIC, tr("{} was added.").format(name), buttons={tr("Use as Reference"): use})
+
+    def shift_scoring(self, name: str) -> None:
+        session = self._session
+        dialog = FormDialog(
+            tr("Time Offset"), tr("Moves {} in time. Its file is not changed.").format(name), self._window
+        )
+        field = QDoubleSpinBox()
+        field.setRange(-MAX_DURATION_S, MAX_DURATION_S)
+        field.setSuffix(" s")
+        dialog.add_field(tr("Later by:"), field)
+        field.setFocus()
+        field.selectAll()
+        if dialog.ask() and (scoring := session.scorings.get(name)):
+            moved = session.study.measured(with_offset(scoring, field.value(), session.recording))
+            self._banners.dismiss(f"notes {name}")
+            session.put_scoring(moved)
+            self._tell_notes(moved)
+
+    def correct_roles(self) -> None:
+        dialog = RolesDialog(self._session.recording, self._window)
+        if dialog.ask():
+            self._change_roles(dialog.roles(), remember=True)
+
+    def _change_roles(self, roles: Mapping[Role, int], remember: bool = False) -> None:
+        recording = self._session.recording.with_roles(roles)
+
+        def work(_: object) -> Vitals:
+            vitals = Vitals.read(recording)
+            if remember and recording.path:
+                remember_roles(recording)
+            return vitals
+
+        self.workers.start(work, partial(self._use_roles, recording), self._session.notified.emit)
+
+    def _use_roles(self, recording: Recording, vitals: Vitals) -> None:
+        rerun = [name for name in DETECTOR_NAMES if name == DEFAULT_DETECTOR or self._detecting.is_active(name)]
+        for name in rerun:
+            self._detecting.remove(name)
+        self._session.change_roles(recording, vitals)
+        for name in rerun:
+            self._detecting.run(name)

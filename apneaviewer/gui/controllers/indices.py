@@ -1,0 +1,75 @@
+"""The indices and the agreement of the current scoring, worked out in a worker after each change."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from apneaviewer.analysis.agreement import Agreement, compare
+from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.state.session import Session
+
+_DELAY_MS = 30
+_Result = tuple[Summary | None, Agreement | None]
+
+
+def _work_out(session: Session) -> Callable[..., _Result]:
+    """The work, bound to the session's present state so that another thread can do it."""
+    study, hypnogram = session.study, session.hypnogram
+    current, reference = (scoring and session.with_options(scoring) for scoring in (session.current, session.reference))
+
+    def work(*_: object) -> _Result:
+        if current is None:
+            return None, None
+        summary = summarize(study.recording, current, hypnogram=hypnogram, vitals=study.vitals)
+        return summary, compare(
+            study.recording, current, reference, hypnogram=hypnogram, summary=summary
+        ) if reference else None
+
+    return work
+
+
+class IndicesController(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.workers = Workers(self, threads=1)  # its own, so that figures never wait for a long read
+        self._job: Job | None = None
+        self.summary: Summary | None = None
+        self.agreement: Agreement | None = None
+        session.loaded.connect(self._clear)
+        # A worker takes the interpreter from the window, so the change is painted first.
+        self._delay = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._delay.timeout.connect(self._start)
+        session.scorings_changed.connect(self._schedule)
+
+    def _clear(self) -> None:
+        self._show((None, None))
+
+    @property
+    def busy(self) -> bool:
+        return self._delay.isActive() or self.workers.busy
+
+    def stop(self) -> None:
+        self._delay.stop()
+
+    def _schedule(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._delay.start()
+
+    def _start(self) -> None:
+        if self._session.current is None:
+            self._clear()
+        else:
+            self._job = self.workers.start(_work_out(self._session), self._show, self._fail)
+
+    def _show(self, result: _Result) -> None:
+        self.summary, self.agreement = result
+        self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self._clear()
+        self._session.notified.emit(message)

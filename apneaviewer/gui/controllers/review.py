@@ -1,0 +1,199 @@
+"""Starting, resuming, recovering and signing off reviews."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import ask_text
+from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.dialogs.audit import AuditDialog
+from apneaviewer.gui.dialogs.sign_off import SignOffDialog
+from apneaviewer.gui.dialogs.start_review import StartReviewDialog
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.model import ApneaViewerError, Origin
+from apneaviewer.model.language import tr
+from apneaviewer.model.paths import data_folder
+from apneaviewer.model.scoring import arousals_in
+from apneaviewer.review.edits import Edit
+from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
+from apneaviewer.review.review import Review
+from apneaviewer.review.store import is_writable, review_file, review_path
+from apneaviewer.storage.safe_file import InUseError, SafeFile
+
+_TOPIC = "review"
+
+
+def own_review(reviews: NightReviews, scorer: str) -> StoredReview | None:
+    """The one to go on with: this user's, or the newest if the user has not given a name yet."""
+    return next((stored for stored in reviews.sound if not scorer or stored.scorer == scorer), None)
+
+
+class ReviewController(QObject):
+    roles_needed = Signal(object)
+    """The review that was opened was made with other channel roles: these."""
+
+    def __init__(
+        self, window: QWidget, session: Session, saving: SaveController, banners: Banners, preferences: Preferences
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._saving = window, session, saving
+        self._banners, self._preferences = banners, preferences
+
+    @property
+    def _source_lane(self) -> str:
+        return tr("Review's source")
+
+    def take_up(self, reviews: NightReviews) -> None:
+        """For a night that has just been opened: resume one review, and show the others in lanes."""
+        self._saving.fingerprint = reviews.fingerprint
+        own = own_review(reviews, self._preferences.choices.scorer)
+        for stored in reversed(reviews.sound):
+            self._session.put_scoring(stored.document.scoring)
+        if own:
+            self._resume(own)
+        elif reviews.sound:
+            name = reviews.sound[0].document.scoring.name
+            text = tr("This night has a review by {}.").format(reviews.sound[0].scorer)
+            self._banners.tell(_TOPIC, text, buttons={tr("Open It"): partial(self.open_review, name)})
+        if reviews.refused:
+            self._banners.tell("refused", "\n".join(reviews.refused), error=True)
+        for damaged in reviews.damaged:
+            self._offer_recovery(damaged)
+
+    @property
+    def other_reviews(self) -> list[str]:
+        session = self._session
+        own = session.review.scoring.name if session.review else None
+        return [name for name, s in session.scorings.items() if s.origin is Origin.REVIEW and s.files and name != own]
+
+    def open_review(self, name: str) -> None:
+        """Go on with the review in that lane, read afresh."""
+        path, fingerprint = self._session.scorings[name].files[0], self._saving.fingerprint
+        self._session.workers.start(lambda _: load_review(path, fingerprint), self._resume, self._session.notified.emit)
+
+    def _resume(self, stored: StoredReview) -> None:
+        session, document = self._session, stored.document
+        review = Review(document.scoring, document.source, session.study.vitals, document.audit)
+        review.user = self._preferences.choices.scorer or stored.scorer
+        in_place = is_writable(stored.file.path.parent)
+        if not self._switch_to(
+            review, stored.file if in_place else review_file(review_path(session.recording, stored.scorer))
+        ):
+            return
+        if document.page:
+            session.viewport.show(document.page[0], document.page[1] - document.page[0])
+        if selected := next(
+            (e for e in review.scoring.episodes if e.onset_s == document.selected_onset_s and e.type.is_respiratory),
+            None,
+        ):
+            session.select(Entry(review.scoring.name, selected))
+        if document.roles != session.recording.roles:
+            self.roles_needed.emit(document.roles)
+        if not in_place:
+            self._say_where()
+
+    def _switch_to(self, review: Review, file: SafeFile) -> bool:
+        session, previous, previous_path = self._session, self._session.review, self._saving.path
+        if not self._saving.finish():
+            return False
+        self._banners.dismiss(_TOPIC)
+        self._banners.dismiss("notice")
+        session.set_review(None)
+        session.remove_scoring(self._source_lane)
+        if previous and previous_path:
+            session.put_scoring(replace(previous.scoring, files=(previous_path,)))
+        try:
+            self._saving.keep_in(file)
+        except InUseError:
+            text = tr("{} is open in another window, so it is shown here but cannot be edited.")
+            again = {tr("Try Again"): partial(self.open_review, review.scoring.name)}
+            in_lane = review.scoring.name in session.scorings
+            self._banners.tell(_TOPIC, text.format(review.scoring.name), buttons=again if in_lane else None)
+            return False
+        if review.source:
+            session.hidden_lanes.add(self._source_lane)
+            session.put_scoring(replace(review.source, name=self._source_lane))
+        session.set_review(review)
+        return True
+
+    def start(self) -> None:
+        session = self._session
+        sources = [s for s in session.scorings.values() if s.is_timed and s.name != self._source_lane]
+        taken = {scoring.review.scorer: name for name, scoring in session.scorings.items() if scoring.review}
+        dialog = StartReviewDialog(self._preferences.choices.scorer, sources, session.current_name, taken, self._window)
+        if not dialog.ask():
+            return
+        self._preferences.change(scorer=dialog.scorer())
+        if dialog.scorer() in taken:
+            if taken[dialog.scorer()] in self.other_reviews:
+                self.open_review(taken[dialog.scorer()])
+            return
+        source = dialog.source()
+        if source and source.origin is Origin.DETECTOR:
+            # Its hypopneas may rest on arousals of other scorings, and the review must stand by itself.
+            arousals = arousals_in(s for s in session.scorings.values() if s.origin is not Origin.REVIEW)
+            source = replace(
+                source, episodes=(*source.episodes, *{(e.onset_s, e.duration_s): e for e in arousals}.values())
+            )
+        review = Review.start(dialog.scorer(), source, session.study.vitals, session.hypnogram)
+        review.scoring = replace(review.scoring, options=session.options)
+        try:
+            path = review_path(session.recording, dialog.scorer())
+        except ApneaViewerError as error:
+            session.notified.emit(str(error))
+            return
+        if self._switch_to(review, review_file(path)):
+            if source and source.origin is Origin.DETECTOR:
+                session.set_lane_shown(source.name, False)  # it would only repeat the review
+            self._saving.save()
+            self._say_where()
+
+    def _say_where(self) -> None:
+        path = self._saving.path
+        if path and self._session.recording.path and path.is_relative_to(data_folder().absolute()):
+            self._banners.tell(
+                _TOPIC, tr("The recording's folder is read-only, so the review is saved in {}").format(path)
+            )
+
+    def _offer_recovery(self, damaged: DamagedReview) -> None:
+        topic = str(damaged.file.path)
+        try:
+            text = tr("{}. It was set aside as {}.").format(damaged.message, damaged.file.set_aside().name)
+        except ApneaViewerError as error:
+            text = str(error)
+        if not (last_good := damaged.last_good):
+            self._banners.tell(topic, f"{text} {tr('There is no good copy of it.')}", error=True)
+            return
+
+        def recover() -> None:
+            self._banners.dismiss(topic)
+            stored = StoredReview(damaged.file, last_good)
+            if damaged.file.path.exists():  # a new review has taken the name meanwhile
+                stored = StoredReview(review_file(review_path(self._session.recording, stored.scorer)), last_good)
+            self._resume(stored)
+            self._saving.save()
+
+        self._banners.tell(topic, text, error=True, buttons={tr("Open the Last Good Copy"): recover})
+
+    def sign_off(self) -> None:
+        review = self._session.review
+        assert review
+        dialog = SignOffDialog(review, self._window)
+        if dialog.ask():
+            self._session.apply(Edit("Comments", comments=dialog.comments_field.toPlainText()))
+            self._session.change_review(partial(review.sign_off, dialog.name_field.text().strip()))
+
+    def unlock(self) -> None:
+        review = self._session.review
+        assert review
+        explanation = tr("This withdraws the sign-off by {}, and is recorded.").format(review.info.signed_by)
+        if name := ask_text(self._window, tr("Unlock"), tr("Your name:"), review.user, explanation):
+            self._session.change_review(partial(review.unlock, name))
+
+    def show_audit(self) -> None:
+        assert self._session.review
+        AuditDialog(self._session.review.audit, self._window).ask()

@@ -1,0 +1,144 @@
+"""The tool bar and the status bar."""
+
+from html import escape
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QProgressBar, QStatusBar, QToolBar, QToolButton
+
+from apneaviewer.gui.state.viewport import SPANS_S
+from apneaviewer.model.clock import format_duration
+from apneaviewer.model.language import tr
+
+if TYPE_CHECKING:
+    from apneaviewer.gui.shell.window import MainWindow
+
+
+def _button(text: str, tip: str) -> QToolButton:
+    """It never takes the focus from the traces."""
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button
+
+
+class ToolBar(QToolBar):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.setObjectName("tools")
+        self.setWindowTitle(tr("Tool Bar"))
+        self.setMovable(False)
+        self._session = window.session
+        do, navigation, editing = window.commands, window.workbench.navigation, window.workbench.editing
+        self._add(tr("Open"), do.open)
+        self._add_menu(window.menus.detectors, tr("Run further detectors, each in its own lane"))
+        self._add_menu(window.menus.references, tr("The scoring that the current one is compared with"))
+        self.addSeparator()
+        self._add("◀", navigation.previous_page)
+        self._add("▶", navigation.next_page)
+        self.span = QComboBox()
+        self.span.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.span.setToolTip(tr("The span of the page (+ and −)"))
+        self.span.setAccessibleName(tr("Span"))
+        self.span.addItems([*map(format_duration, SPANS_S), tr("Whole night")])
+        self.span.setMaxVisibleItems(self.span.count())
+        self.addWidget(self.span)
+        self._add(tr("◀ Episode"), navigation.previous_episode)
+        self._add(tr("Episode ▶"), navigation.next_episode)
+        self.addSeparator()
+        self._before_review = [self._add(tr("Review"), do.start_review)]
+        self._in_review = [
+            self._add(caption, action)
+            for caption, action in (
+                (tr("✓ Accept"), editing.accept),
+                (tr("✗ Reject"), editing.reject),
+                (tr("Doubtful First"), editing.doubtful_first),
+                (tr("Undo"), editing.undo),
+                (tr("Sign Off"), do.sign_off),
+            )
+        ]
+        self._when_locked = [self._add(tr("Unlock"), do.unlock)]
+        self.addSeparator()
+        self._add(tr("Report"), do.report)
+        self._add(tr("Train"), do.train)
+        self._add(tr("Keys"), window.menus.keys)
+        self.span.activated.connect(self._choose_span)
+        self._session.viewport.changed.connect(self._show_span)
+        self._session.loaded.connect(self._show_span)
+        self._session.scorings_changed.connect(self._show_review_buttons)
+
+    def _add(self, caption: str, action: QAction) -> QAction:
+        """A button with a caption of its own. Gives the handle that hides it."""
+        button = _button(caption, action.toolTip())
+        button.setCheckable(action.isCheckable())
+        button.setAccessibleName(action.iconText())
+        button.clicked.connect(action.trigger)
+        action.toggled.connect(button.setChecked)
+        handle = self.addWidget(button)
+        handle.setEnabled(action.isEnabled())
+        action.enabledChanged.connect(handle.setEnabled)
+        return handle
+
+    def _add_menu(self, menu: QMenu, tip: str) -> None:
+        button = _button(f"{menu.title()} ", tip)
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.addWidget(button)
+
+    def _choose_span(self, index: int) -> None:
+        view = self._session.viewport
+        view.center_on(view.middle_s, (*SPANS_S, view.whole_s)[index])
+
+    def _show_span(self) -> None:
+        view = self._session.viewport
+        nearest = min(range(len(SPANS_S)), key=lambda index: abs(SPANS_S[index] - view.span_s))
+        self.span.setCurrentIndex(len(SPANS_S) if view.span_s >= view.whole_s else nearest)
+
+    def _show_review_buttons(self) -> None:
+        session = self._session
+        shown = self._in_review if session.editable else self._when_locked if session.review else self._before_review
+        for handle in (*self._before_review, *self._in_review, *self._when_locked):
+            handle.setVisible(handle in shown)
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._detecting, self._saving = window.detecting, window.saving
+        self._opening = ""
+        self.activity, self.saved = QLabel(), QLabel()
+        self.activity.setTextFormat(Qt.TextFormat.PlainText)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(160, 12)
+        self.progress.setAccessibleName(tr("Progress"))
+        self.cancel = _button(tr("Cancel"), window.commands.cancel.toolTip())
+        self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
+        self.saved.setMinimumHeight(self.cancel.height())  # so that the traces do not jump when Cancel appears
+        self.cancel.clicked.connect(window.commands.cancel.trigger)
+        for widget in (self.activity, self.progress, self.cancel, self.saved):
+            self.addPermanentWidget(widget)
+        window.detecting.progressed.connect(self._show_activity)
+        window.opening.busy_changed.connect(self._show_opening)
+        window.saving.state_changed.connect(self._show_saved)
+        self._show_activity()
+
+    def _show_opening(self, name: str) -> None:
+        self._opening = name
+        self._show_activity()
+
+    def _show_activity(self) -> None:
+        shares = self._detecting.shares
+        running = tr("Running {}…").format(", ".join(shares)) if shares else ""
+        self.activity.setText(tr("Opening {}…").format(self._opening) if self._opening else running)
+        self.progress.setRange(0, 0 if self._opening else 100)
+        self.progress.setValue(round(100 * sum(shares.values()) / max(1, len(shares))))
+        self.progress.setVisible(bool(shares or self._opening))
+        self.cancel.setVisible(bool(shares))
+
+    def _show_saved(self) -> None:
+        saving = self._saving
+        state = tr("NOT SAVED") if saving.failure else tr("Review saved") if saving.is_saved else tr("Saving…")
+        self.saved.setText(state if saving.path else "")
+        self.saved.setToolTip(f"<p>{escape(str(saving.path))}</p>" if saving.path else "")

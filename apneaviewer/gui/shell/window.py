@@ -1,0 +1,157 @@
+"""The main window: it joins the parts, and does none of their work."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
+
+from apneaviewer.gui.common.about import application_icon
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.theme import apply_theme
+from apneaviewer.gui.common.workers import Workers
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.export import ExportController
+from apneaviewer.gui.controllers.files import FileController
+from apneaviewer.gui.controllers.indices import IndicesController
+from apneaviewer.gui.controllers.review import ReviewController
+from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.panels.summary_strip import SummaryStrip
+from apneaviewer.gui.shell.bars import StatusBar, ToolBar
+from apneaviewer.gui.shell.commands import Commands
+from apneaviewer.gui.shell.docks import Docks
+from apneaviewer.gui.shell.menus import Menus
+from apneaviewer.gui.shell.side_windows import SideWindows
+from apneaviewer.gui.shell.welcome import Welcome
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.workbench import Workbench
+from apneaviewer.model.language import tr
+
+_FIRST_SIZE = (1600, 900)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences = preferences = Preferences()
+        apply_theme(preferences.choices.theme)
+        self.session = session = Session(self)
+        self.banners = banners = Banners()
+        self.figures = IndicesController(session)
+        self.detecting = DetectionController(session, banners)
+        self.saving = SaveController(self, session, self.detecting, banners, preferences)
+        self.reviewing = ReviewController(self, session, self.saving, banners, preferences)
+        self.opening = FileController(self, session, self.detecting, self.saving, self.reviewing, banners, preferences)
+        self.exporting = ExportController(self, session, banners)
+        self.side_windows = SideWindows(self, session, self.opening.open)
+        self.workbench = Workbench(session)
+        self.summary = SummaryStrip(session, self.figures)
+        self.docks = Docks(self, self.workbench, self.figures, self.detecting)
+        self.commands = do = Commands(self)
+        self.menus = Menus(self)
+        self.tools, self.status = ToolBar(self), StatusBar(self)
+        self.welcome = Welcome([do.open, do.demo, do.train, do.study_list, do.physionet])
+        self._lay_out()
+
+        self.welcome.recent_chosen.connect(self.opening.open)
+        session.loaded.connect(self._show_night)
+        session.notified.connect(self._tell)
+        session.edited.connect(self._clear_notice)
+        if preferences.problem:
+            banners.tell("preferences", preferences.problem)
+        self._show_night()
+
+    def _lay_out(self) -> None:
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workbench)
+        center = QWidget()
+        layout = QVBoxLayout(center)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banners)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(center)
+        self.addToolBar(self.tools)
+        self.addToolBarBreak()
+        self._summary_bar = self.addToolBar(self.summary.accessibleName())  # a bar spans the whole window
+        self._summary_bar.setObjectName("summary")
+        self._summary_bar.setMovable(False)
+        self._summary_bar.addWidget(self.summary)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.setWindowIcon(application_icon())
+        choices = self.preferences.choices
+        if not self.restoreGeometry(QByteArray.fromBase64(choices.geometry.encode())):
+            room = self.screen().availableSize()
+            self.resize(min(_FIRST_SIZE[0], room.width() - 4), min(_FIRST_SIZE[1], room.height() - 32))
+        self.restoreState(QByteArray.fromBase64(choices.layout.encode()))
+
+    def _show_night(self) -> None:
+        is_open, recording = self.session.is_open, self.session.recording
+        self._pages.setCurrentWidget(self.workbench if is_open else self.welcome)
+        self.docks.set_shown(is_open)
+        self.tools.setVisible(is_open)
+        self._summary_bar.setVisible(is_open)
+        self.welcome.show_recent(self.preferences.choices.recent)
+        self.setWindowTitle(f"{recording.name} – apneaviewer" if is_open else "apneaviewer")
+        self.workbench.setFocus()
+
+    def _tell(self, message: str) -> None:
+        self.banners.tell("notice", message)
+
+    def _clear_notice(self) -> None:
+        self.banners.dismiss("notice")
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.change(theme=name)
+        apply_theme(name)
+
+    def reset_preferences(self) -> None:
+        self.preferences.reset()
+        self.detecting.settings = {}
+        apply_theme(self.preferences.choices.theme)
+        self.docks.arrange()
+        self.workbench.montage.reset()
+        self.session.viewport.show(self.session.viewport.start_s, self.preferences.choices.span_s)
+
+    @property
+    def busy(self) -> bool:
+        """Whether any work is under way in the background."""
+        return self.figures.busy or any(workers.busy for workers in self.findChildren(Workers))
+
+    def createPopupMenu(self) -> QMenu:
+        return QMenu(self)  # Qt's own would let the tool bar be hidden for good
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Only the keys of disabled commands come this far."""
+        session = self.session
+        if (
+            session.is_open
+            and not session.editable
+            and self.workbench.editing.uses_key(QKeySequence(event.keyCombination()))
+        ):
+            locked = tr("The review is signed off. Unlock it to make changes.")
+            self._tell(locked if session.review else tr("To correct episodes, start a review first (Ctrl+R)."))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opening.open_dropped([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.side_windows.close() or not self.saving.finish():
+            event.ignore()
+            return
+        geometry, layout = (
+            bytes(state.toBase64().data()).decode() for state in (self.saveGeometry(), self.docks.layout())
+        )
+        view = self.session.viewport
+        span_s = view.span_s if self.session.is_open and view.span_s < view.whole_s else self.preferences.choices.span_s
+        self.preferences.change(geometry=geometry, layout=layout, span_s=float(span_s))
+        self.figures.stop()
+        for workers in self.findChildren(Workers):
+            workers.shut_down()
+        event.accept()

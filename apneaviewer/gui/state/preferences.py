@@ -1,0 +1,64 @@
+"""What the window remembers between runs."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S
+from apneaviewer.model import ApneaViewerError, Setting
+from apneaviewer.model.paths import data_folder
+from apneaviewer.storage.documents import DamagedFileError, write_document
+from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.storage.safe_file import parse_document
+
+_KIND, _VERSION = "preferences", 1
+_MOST_RECENT = 10
+
+
+@dataclass(frozen=True)
+class Choices:
+    theme: str = "system"
+    span_s: float = DEFAULT_SPAN_S
+    scorer: str = ""
+    recent: tuple[str, ...] = ()
+    detector_settings: dict[str, dict[str, Setting]] = field(default_factory=dict)
+    moved_reviews: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """A recording's fingerprint to the reviews that were saved away from it."""
+    geometry: str = ""
+    layout: str = ""
+
+
+class Preferences:
+    """Each change is written at once, over what other windows have written meanwhile."""
+
+    def __init__(self) -> None:
+        self._path = data_folder() / "preferences.json"
+        self.problem = ""
+        self.choices = self._read() or Choices()
+
+    def _read(self) -> Choices | None:
+        if self._path.exists():
+            try:
+                return parse_document(self._path, _KIND, _VERSION, lambda content: from_plain(Choices, content))
+            except DamagedFileError:
+                with suppress(OSError):
+                    self._path.replace(self._path.with_suffix(".damaged"))
+            except ApneaViewerError as error:
+                self.problem = str(error)
+        return None
+
+    def change(self, **changes: Any) -> None:
+        stored = self._read()
+        self.choices = replace(self.choices, **changes)
+        if not self.problem:  # a newer version's file is left alone
+            with suppress(ApneaViewerError):  # losing a preference is no reason to interrupt the work
+                content = to_plain(replace(stored or self.choices, **changes))
+                write_document(self._path, _KIND, _VERSION, content, make_folder=True)
+
+    def add_recent(self, path: str) -> None:
+        self.change(recent=tuple(dict.fromkeys((path, *self.choices.recent)))[:_MOST_RECENT])
+
+    def reset(self) -> None:
+        """The scorer's name and the whereabouts of reviews are no settings, and stay."""
+        kept = Choices(scorer=self.choices.scorer, moved_reviews=self.choices.moved_reviews)
+        self.change(**vars(kept))

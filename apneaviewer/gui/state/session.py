@@ -1,0 +1,274 @@
+"""The night on screen: its scorings, what is selected, and the review in progress. It knows no widget and no file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from apneaviewer.analysis.options import supine_of
+from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S, Viewport
+from apneaviewer.model import (
+    AnalysisOptions,
+    ApneaViewerError,
+    Episode,
+    Hypnogram,
+    Origin,
+    Progress,
+    Recording,
+    Scoring,
+    Setting,
+    Span,
+)
+from apneaviewer.model.scoring import arousals_in
+from apneaviewer.review.edits import Edit
+from apneaviewer.review.opening import Study
+from apneaviewer.review.review import Review
+from apneaviewer.signals.vitals import Vitals
+
+if TYPE_CHECKING:
+    from apneaviewer.detectors.aasm import Judge
+
+
+class Entry(NamedTuple):
+    """An episode and the name of the scoring that holds it."""
+
+    scoring: str
+    episode: Episode
+    near_miss: bool = False
+
+
+def _no_study() -> Study:
+    recording = Recording("", (), 0.0)
+    return Study(recording, Vitals.read(recording))
+
+
+class Session(QObject):
+    """Its owner calls `close` before dropping it."""
+
+    loaded = Signal()
+    """Another night, or other channel roles."""
+    scorings_changed = Signal()
+    selection_changed = Signal()
+    edited = Signal()
+    """The review changed, and wants saving."""
+    notified = Signal(str)
+    """Something that the user should read."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.viewport = Viewport(self)
+        self.workers = Workers(self)
+        self.blind = False
+        """While a student scores, the rules' verdicts stay hidden; plain measurements do not."""
+        self.show_near_misses = False
+        self.listed: Callable[[], list[Entry]] | None = None
+        """Gives what the episode table lists, if there is one. Stepping follows it."""
+        self._judging: Job | None = None
+        self._reset(_no_study())
+
+    def _reset(self, study: Study) -> None:
+        self.study = study
+        self.scorings: dict[str, Scoring] = {}
+        """By name, in the order of the lanes."""
+        self.hidden_lanes: set[str] = set()
+        self.current_name: str | None = None
+        """The scoring that is shaded on the traces, listed and summarized."""
+        self.reference_name: str | None = None
+        self.selected: Entry | None = None
+        self.stretch: Span | None = None
+        """A selected stretch of time that is no episode."""
+        self.review: Review | None = None
+        self.judge: Judge | None = None
+        self.options = AnalysisOptions(supine=supine_of(study.scorings))
+
+    def load(self, study: Study | None, limits: Span | None = None, span_s: float = DEFAULT_SPAN_S) -> None:
+        """Show a night with its scorings. `limits` confines scrolling to a stretch of it."""
+        self.workers.cancel_all()
+        self._reset(study or _no_study())
+        self.scorings = {scoring.name: scoring for scoring in self.study.scorings}
+        self.reference_name = self.study.reference.name if self.study.reference else None
+        self.current_name = self.reference_name or next(iter(self.scorings), None)
+        self.viewport.limits = limits or (0.0, self.recording.duration_s)
+        self.loaded.emit()
+        self.viewport.show(self.viewport.limits[0], span_s)
+        self.scorings_changed.emit()
+        self.selection_changed.emit()
+
+    def change_roles(self, recording: Recording, vitals: Vitals) -> None:
+        """The same night with other roles. Every nadir is measured again."""
+        self.study = replace(self.study, recording=recording, vitals=vitals)
+        self.scorings = {name: self.study.measured(scoring) for name, scoring in self.scorings.items()}
+        self.selected = None
+        self.loaded.emit()
+        if review := self.review:
+            self.change_review(lambda: review.measure_again(vitals))
+        self.scorings_changed.emit()
+        self.selection_changed.emit()
+
+    def close(self) -> None:
+        self.workers.shut_down()
+
+    @property
+    def recording(self) -> Recording:
+        return self.study.recording
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.recording.channels)
+
+    @property
+    def current(self) -> Scoring | None:
+        return self.scorings.get(self.current_name or "")
+
+    @property
+    def reference(self) -> Scoring | None:
+        """What the current scoring is compared with."""
+        return self.scorings.get(self.reference_name or "") if self.reference_name != self.current_name else None
+
+    @property
+    def lanes(self) -> list[Scoring]:
+        shown = (s for name, s in self.scorings.items() if name not in self.hidden_lanes or name == self.current_name)
+        return [s for s in shown if s.episodes or s.windows or s.origin is not Origin.IMPORTED]
+
+    @property
+    def hypnogram(self) -> Hypnogram | None:
+        ranked = (self.current, self.review and self.review.scoring, self.reference, *self.scorings.values())
+        return next((scoring.hypnogram for scoring in ranked if scoring and scoring.hypnogram), None)
+
+    @property
+    def editable(self) -> bool:
+        return self.review is not None and not self.review.locked
+
+    @property
+    def own_selection(self) -> Episode | None:
+        """The selected episode, if it is one of the review's."""
+        entry = self.selected
+        is_own = entry and self.review and entry.scoring == self.review.scoring.name and not entry.near_miss
+        return entry.episode if entry and is_own else None
+
+    @property
+    def selected_span(self) -> Span | None:
+        return (self.selected.episode.onset_s, self.selected.episode.end_s) if self.selected else self.stretch
+
+    def with_options(self, scoring: Scoring) -> Scoring:
+        """As it is summarized and reported. A review carries its own analysis options."""
+        return scoring if scoring.review else replace(scoring, options=self.options)
+
+    def set_options(self, options: AnalysisOptions) -> None:
+        self.options = options
+        if self.editable:
+            self.apply(Edit("Analysis options", options=options))
+        self.scorings_changed.emit()
+
+    def put_scoring(self, scoring: Scoring, make_current: bool = False) -> None:
+        """Add a lane, or replace the one of that name."""
+        self.scorings[scoring.name] = scoring
+        if make_current or self.current_name is None:
+            self.current_name = scoring.name
+        if self.reference_name is None and scoring.has_breathing and scoring.origin is Origin.IMPORTED:
+            self.reference_name = scoring.name
+        self._drop_selection_in(scoring.name)
+        self.scorings_changed.emit()
+
+    def remove_scoring(self, name: str) -> None:
+        self.scorings.pop(name, None)
+        if self.current_name == name:
+            self.current_name = next(reversed(self.scorings), None)
+        if self.reference_name == name:
+            self.reference_name = None
+        self._drop_selection_in(name)
+        self.scorings_changed.emit()
+
+    def _drop_selection_in(self, name: str) -> None:
+        if self.selected and self.selected.scoring == name:
+            self.select(None)
+
+    def set_current(self, name: str) -> None:
+        if name != self.current_name:
+            self.current_name = name
+            self.scorings_changed.emit()
+            if self.selected and self.selected.scoring != name:
+                self.select(None)
+
+    def set_reference(self, name: str | None) -> None:
+        self.reference_name = name
+        self.scorings_changed.emit()
+
+    def set_lane_shown(self, name: str, shown: bool) -> None:
+        (self.hidden_lanes.discard if shown else self.hidden_lanes.add)(name)
+        self.scorings_changed.emit()
+
+    def set_near_misses_shown(self, shown: bool) -> None:
+        self.show_near_misses = shown
+        self.scorings_changed.emit()
+
+    def select(self, entry: Entry | None, reveal: bool = False) -> None:
+        self.selected, self.stretch = entry, None
+        if entry and reveal:
+            self.viewport.reveal(entry.episode.onset_s, entry.episode.end_s)
+        self.selection_changed.emit()
+
+    def select_stretch(self, span: Span) -> None:
+        self.selected, self.stretch = None, span
+        self.selection_changed.emit()
+
+    def set_review(self, review: Review | None) -> None:
+        """The review gets a lane and becomes the current scoring."""
+        previous, self.review = self.review, review
+        if previous:
+            self.remove_scoring(previous.scoring.name)
+        if review:
+            self.options = review.scoring.options
+            self.put_scoring(review.scoring, make_current=True)
+        self.selection_changed.emit()
+
+    def apply(self, edit: Edit) -> None:
+        if review := self.review:
+            self.change_review(lambda: review.apply(edit))
+
+    def change_review(self, change: Callable[[], tuple[Episode, ...] | None], reveal: bool = False) -> None:
+        """Run a method of the review, show the result, and select the episode that it gives back."""
+        assert self.review
+        try:
+            touched = change() or ()
+        except ApneaViewerError as error:
+            self.notified.emit(str(error))
+            return
+        scoring = self.review.scoring
+        self.scorings[scoring.name], self.current_name, self.options = scoring, scoring.name, scoring.options
+        if 0 < len(touched) <= 2:
+            self.selected, self.stretch = Entry(scoring.name, touched[0]), None
+        elif (own := self.own_selection) and not any(episode is own for episode in scoring.episodes):
+            self.selected = None
+        self.edited.emit()
+        self.scorings_changed.emit()
+        if reveal and self.selected:
+            self.select(self.selected, reveal=True)
+        else:
+            self.selection_changed.emit()
+
+    def prepare_judge(self, settings: Mapping[str, Setting]) -> None:
+        """Get ready, in a worker, to measure any stretch against the rules."""
+        if self._judging:
+            self._judging.cancel()
+        if not self.is_open:
+            return
+        study, arousals = self.study, arousals_in(self.scorings.values())
+
+        def build(progress: Progress) -> "Judge":
+            from apneaviewer.detectors.aasm import Judge
+
+            return Judge(study.recording, study.vitals, arousals, settings, progress)
+
+        # Without breathing signals there is nothing to measure, and the detector says so.
+        self._judging = self.workers.start(build, self._set_judge, lambda message: self._set_judge(None))
+
+    def _set_judge(self, judge: "Judge | None") -> None:
+        self.judge = judge
+        self.selection_changed.emit()
+
+    def measure(self, span: Span) -> Episode | None:
+        """A stretch with its drop, desaturation and verdict, if those can be had."""
+        return self.judge.judge(*span) if self.judge and span[1] - span[0] >= 1 else None

@@ -1,0 +1,1 @@
+"""The program's own files: atomic writes, format versions and migrations."""

@@ -1,0 +1,62 @@
+"""The versioned JSON files that the program writes for itself."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from apneaviewer.model import FormatError
+from apneaviewer.storage.atomic import replacing
+
+MAX_BYTES = 200_000_000
+
+
+class DamagedFileError(FormatError):
+    """One of our files whose content cannot be understood."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path}: the file is damaged ({cause})")
+
+
+def write_document(
+    path: Path, kind: str, version: int, content: Mapping[str, Any], *, make_folder: bool = False
+) -> None:
+    text = json.dumps({"format": f"apneaviewer-{kind}", "version": version, **content}, allow_nan=False)
+    if make_folder:
+        with suppress(OSError):  # the write that follows names the cause
+            path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def read_document(path: Path, kind: str, newest_version: int) -> tuple[int, dict[str, Any]]:
+    """The format version and the content. Raises DamagedFileError, or FormatError for a sound but unusable file."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise FormatError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB")
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
+    except (ValueError, RecursionError) as error:
+        raise DamagedFileError(path, "it is not valid JSON") from error
+    if not isinstance(content, dict) or "format" not in content or type(content.get("version")) is not int:
+        raise DamagedFileError(path, "it states no format and version")
+    if content["format"] != f"apneaviewer-{kind}":
+        raise FormatError(f"{path}: not an apneaviewer {kind} file")
+    if content["version"] > newest_version:
+        raise FormatError(
+            f"{path}: written by a newer apneaviewer (format version {content['version']}; "
+            f"this one reads up to {newest_version}). Update apneaviewer to open it"
+        )
+    del content["format"]
+    return content.pop("version"), content
+
+
+def is_document(path: Path, kind: str) -> bool:
+    """Tells one of our files by its first bytes."""
+    try:
+        with path.open("rb") as file:
+            return f'"apneaviewer-{kind}"'.encode() in file.read(256)
+    except OSError:
+        return False
