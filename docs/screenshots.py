@@ -38,7 +38,7 @@ def main() -> None:
     save(window, "window.png")
 
     session, editing = window.session, window.workbench.editing
-    window.set_theme("dark")
+    window.menus.set_theme("dark")
     session.set_review(Review.start("Scorer", session.current, session.study.vitals, session.hypnogram))
     session.set_lane_shown("aasm", False)
     session.select(None)
@@ -46,8 +46,8 @@ def main() -> None:
         action.trigger()
     save(window, "review.png")
 
-    window.set_theme("light")
-    window.detecting.run("spo2-poles")
+    window.menus.set_theme("light")
+    window.controllers.detection.run("spo2-poles")
     wait(window)
     session.set_review(None)
     session.set_current("spo2-poles")

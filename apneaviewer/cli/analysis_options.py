@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import click
 
-from apneaviewer.analysis.options import parse_options, supine_of
-from apneaviewer.model import AnalysisOptions, ApneaViewerError
-from apneaviewer.review.opening import Study
+from apneaviewer.analysis.options import parse_options
+from apneaviewer.model import AnalysisOptions, ApneaViewerError, Scoring
+from apneaviewer.study.study import Study
 
 F = TypeVar("F", bound=Callable[..., None])
 
@@ -25,14 +25,15 @@ def analysis_options(command: F) -> F:
     return command
 
 
-def chosen_options(study: Study, own: AnalysisOptions, start: str, end: str, supine: str) -> AnalysisOptions:
+def chosen_options(study: Study, scoring: Scoring | None, start: str, end: str, supine: str) -> AnalysisOptions:
     """What the command line says, else what the scoring does."""
     try:
         typed = parse_options(study.recording, start, end, supine)
     except ApneaViewerError as error:
         raise ApneaViewerError(f"{study.recording.path}: {error}") from None
+    own = study.options_for(scoring)
     return AnalysisOptions(
         start_s=own.start_s if typed.start_s is None else typed.start_s,
         end_s=own.end_s if typed.end_s is None else typed.end_s,
-        supine=typed.supine or own.supine or supine_of(study.scorings),
+        supine=typed.supine or own.supine,
     )

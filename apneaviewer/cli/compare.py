@@ -6,15 +6,14 @@ from pathlib import Path
 
 import click
 
-from apneaviewer.analysis.agreement import Agreement, compare
+from apneaviewer.analysis.agreement import Agreement
 from apneaviewer.analysis.agreement_result import class_abbreviation
 from apneaviewer.analysis.pairing import LEAST_IOU
-from apneaviewer.analysis.summary import summarize
 from apneaviewer.cli import options
-from apneaviewer.cli.scorings import chosen_scoring
+from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.model import ApneaViewerError
-from apneaviewer.review.opening import open_study, read_scoring
 from apneaviewer.storage.records import to_plain
+from apneaviewer.study.opening import open_study
 
 
 def _a_number(context: click.Context, option: click.Parameter, value: float) -> float:
@@ -83,22 +82,14 @@ def command(
     as_json: bool,
 ) -> None:
     """Measure how far a detector or a scoring agrees with a reference."""
-    study, scoring = chosen_scoring(open_study(recording_path, channels), scoring_path, detector, settings, channels)
-    recording = study.recording
-    reference = read_scoring(reference_path, recording) if reference_path else study.reference
-    if reference is None:
-        cause = "; ".join(study.problems) or "no scoring of breathing came with it"
-        raise ApneaViewerError(f"{recording_path}: {cause}; name a reference with --reference")
-    agreement = compare(
-        recording,
-        scoring,
-        reference,
-        hypnogram=study.hypnogram,
-        least_iou=least_iou,
-        slack_s=slack_s,
-        apneas_only=apneas_only,
-        summary=summarize(recording, scoring, hypnogram=study.hypnogram, vitals=study.vitals),
-    )
+    study = named_reference(open_study(recording_path, channels), reference_path)
+    study, scoring = chosen_scoring(study, scoring_path, detector, settings, channels)
+    recording, reference = study.recording, study.reference
+    try:
+        agreement = study.compare(scoring, least_iou=least_iou, slack_s=slack_s, apneas_only=apneas_only)
+    except ApneaViewerError as error:
+        raise ApneaViewerError(f"{error}; name a reference with --reference") from None
+    assert reference
     for message in (*study.problems, *reference.notes, *scoring.notes, *agreement.notes):
         options.note(message)
     if as_json:

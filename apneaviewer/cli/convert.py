@@ -15,8 +15,8 @@ from apneaviewer.formats.tables.table import Table, read_table
 from apneaviewer.formats.text import decode_text, plain_words
 from apneaviewer.formats.writing import EXPORT_FORMATS, export_format, write_scoring
 from apneaviewer.model import FormatError, Role
-from apneaviewer.review.opening import open_recording, read_scoring
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.opening import open_recording, read_scoring
 
 _CENTURY_S = 100 * 366 * 86_400
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.analysis.summary import Summary
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import analysis_options, chosen_options
-from apneaviewer.cli.scorings import detected
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.formats.writing import export_format, write_scoring
-from apneaviewer.model import AnalysisOptions, Episode, Recording, Scoring
-from apneaviewer.review.opening import open_study
+from apneaviewer.model import Episode, Recording, Scoring
+from apneaviewer.study.opening import open_study
 
 
 def _plain_episode(episode: Episode, counted: bool) -> dict[str, Any]:
@@ -74,9 +74,9 @@ def command(
         export_format(output)  # refuses an unknown suffix before the work is done
     study = open_study(recording_path, channels)
     recording = study.recording
-    chosen = chosen_options(study, AnalysisOptions(), start, end, supine)
-    scoring = replace(detected(study, detector, settings), options=chosen)
-    summary = summarize(recording, scoring, hypnogram=study.hypnogram, vitals=study.vitals)
+    chosen = chosen_options(study, None, start, end, supine)
+    scoring = replace(study.detect(detector or DEFAULT_DETECTOR, settings), options=chosen)
+    summary = study.summarize(scoring)
     notes = ["This night is simulated."] if recording.simulated else []
     notes += [*recording.warnings, *study.problems, *scoring.notes, *summary.notes]
     if output:

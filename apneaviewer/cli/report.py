@@ -7,12 +7,12 @@ import click
 
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import analysis_options, chosen_options
-from apneaviewer.cli.scorings import chosen_scoring
+from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.gui.application import ensure_application
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
-from apneaviewer.review.opening import open_study, read_scoring
 from apneaviewer.review.store import find_reviews
+from apneaviewer.study.opening import open_study
 
 _DETAILS = [field.name for field in fields(PatientDetails)]
 
@@ -68,14 +68,14 @@ def command(
     list_episodes: bool,
 ) -> None:
     """Write the report of a night as a PDF."""
-    study, scoring = chosen_scoring(open_study(recording_path, channels), scoring_path, detector, settings, channels)
+    study = named_reference(open_study(recording_path, channels), reference_path)
+    study, scoring = chosen_scoring(study, scoring_path, detector, settings, channels)
     recording = study.recording
-    reference = read_scoring(reference_path, recording) if reference_path else study.reference
     notes = [*recording.warnings, *study.problems]
     if not scoring_path:
         notes += [f"This night has a review; report on it with --scoring {p}" for p in find_reviews(recording)[:1]]
     if not (scoring.review and scoring.review.signed_at):
-        scoring = replace(scoring, options=chosen_options(study, scoring.options, start, end, supine))
+        scoring = replace(scoring, options=chosen_options(study, scoring, start, end, supine))
     elif start or end or supine:
         raise ApneaViewerError(
             f"{scoring_path}: is signed off, so --start, --end and --supine cannot change its figures"
@@ -87,7 +87,7 @@ def command(
     ensure_application(headless=True)
     from apneaviewer.report.document import write_report
 
-    write_report(output, Subject(study, scoring, reference), Choices(patient, paper, comments, list_episodes))
+    write_report(output, Subject(study, scoring, study.reference), Choices(patient, paper, comments, list_episodes))
     for message in (*notes, *scoring.notes):
         options.note(message)
     click.echo(f"Wrote {output}")

@@ -4,15 +4,16 @@ from pathlib import Path
 
 import click
 
-from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.model import Scoring
-from apneaviewer.review.opening import Study, read_scoring
 from apneaviewer.review.store import is_review, read_review
+from apneaviewer.study.opening import read_scoring
+from apneaviewer.study.study import Study
 
 
-def detected(study: Study, detector: str | None, settings: dict[str, str]) -> Scoring:
-    name = detector or DEFAULT_DETECTOR
-    return run_detector(study.recording, name, settings, scorings=study.scorings, vitals=study.vitals).scoring
+def named_reference(study: Study, path: Path | None) -> Study:
+    """The study with the reference that --reference names, if it names one."""
+    return study.with_reference(read_scoring(path, study.recording)) if path else study
 
 
 def chosen_scoring(
@@ -20,7 +21,7 @@ def chosen_scoring(
 ) -> tuple[Study, Scoring]:
     """A review brings its own channel roles, as in the window, unless `channels` names others."""
     if scoring_path is None:
-        return study, detected(study, detector, settings)
+        return study, study.detect(detector or DEFAULT_DETECTOR, settings)
     if detector or settings:
         raise click.UsageError("--scoring cannot be combined with --detector or --set")
     if not is_review(scoring_path):

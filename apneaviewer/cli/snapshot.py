@@ -18,8 +18,8 @@ from apneaviewer.cli.scorings import chosen_scoring
 from apneaviewer.formats.writing import protected_files
 from apneaviewer.gui.application import ensure_application
 from apneaviewer.model import ApneaViewerError, MissingChannelError, Scoring
-from apneaviewer.review.opening import open_study
 from apneaviewer.review.triage import busiest_page
+from apneaviewer.study.opening import open_study
 
 PAGE_S, PICTURE_SIZE = 300.0, (1600, 900)
 

@@ -11,15 +11,13 @@ _DEMO_PICTURE = Path("apneaviewer-demo.png")
 
 
 def _demo_in_words() -> None:
-    from apneaviewer.analysis.summary import summarize
     from apneaviewer.cli.snapshot import PAGE_S, PICTURE_SIZE
-    from apneaviewer.detectors import detect
-    from apneaviewer.review.opening import demo_study
     from apneaviewer.review.triage import busiest_page
+    from apneaviewer.study.opening import demo_study
 
     study = demo_study()
-    scoring = detect(study.recording, scorings=study.scorings)
-    summary = summarize(study.recording, scoring, hypnogram=study.hypnogram, vitals=study.vitals)
+    scoring = study.detect()
+    summary = study.summarize(scoring)
     click.echo(f"A simulated night, scored by {scoring.name}: {', '.join(summary.headline())}")
     try:
         ensure_application(headless=True)
@@ -46,7 +44,7 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool) -> i
         ensure_application(headless=False)
     except NoWindowError as error:
         if recording:
-            from apneaviewer.review.opening import open_recording
+            from apneaviewer.study.opening import open_recording
 
             open_recording(recording)  # a fault of the file, or a mistyped command, is the more useful news
         if not demo:

@@ -8,20 +8,19 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
-from apneaviewer.analysis.agreement import compare
-from apneaviewer.analysis.options import supine_of
-from apneaviewer.analysis.summary import summarize
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
-from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.formats.companions import companion_files
 from apneaviewer.formats.writing import write_scoring
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
-from apneaviewer.review.opening import Study, open_recording, read_scoring, study_of
 from apneaviewer.review.store import find_reviews, review_status
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.study.opening import open_recording, read_scoring, study_of
+from apneaviewer.study.study import Study
 
 _KIND, _FORMAT_VERSION = "cohort-night", 1
+_SCORING_LAYERS = ("model", "signals", "formats", "detectors", "analysis", "study")
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,7 @@ def _stamps(files: list[Path]) -> list[tuple[str, int, int]]:
 def _program_stamps() -> list[tuple[str, int, int]]:
     """A checkout's scoring can change while its version stays the same."""
     package = Path(__file__).parents[1]
-    return _stamps(
-        sorted(file for part in ("signals", "detectors", "analysis") for file in (package / part).rglob("*.py"))
-    )
+    return _stamps(sorted(file for part in _SCORING_LAYERS for file in (package / part).rglob("*.py")))
 
 
 def _inputs(task: Task, recording: Recording) -> str:
@@ -81,14 +78,13 @@ def read_record(path: Path) -> tuple[NightResult, list[str]]:
 def _reviewed_index(study: Study) -> float | None:
     with suppress(FormatError):  # the review's status says so
         for path in find_reviews(study.recording)[:1]:
-            scoring = read_scoring(path, study.recording)
-            return summarize(study.recording, scoring, hypnogram=study.hypnogram, vitals=study.vitals).index
+            return study.summarize(read_scoring(path, study.recording)).index
     return None
 
 
 def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
-    recording, reference, hypnogram, made = study.recording, study.reference, study.hypnogram, scoring.provenance
-    summary = summarize(recording, scoring, hypnogram=hypnogram, vitals=study.vitals)
+    recording, reference, made = study.recording, study.reference, scoring.provenance
+    summary = study.summarize(scoring)
     counts = {"episodes": summary.total, "apneas": summary.apneas, "hypopneas": summary.hypopneas}
     figures = {
         "index": summary.index,
@@ -115,9 +111,9 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         "episode_file": task.table,
         "notes": " ".join([*simulated, *recording.warnings, *study.problems, *scoring.notes, *summary.notes]),
     }
-    agreement = reference and compare(recording, scoring, reference, hypnogram=hypnogram, summary=summary)
+    agreement = reference and study.compare(scoring, summary=summary)
     if reference and agreement:
-        figures["reference_index"] = summarize(recording, reference, hypnogram=hypnogram, vitals=study.vitals).index
+        figures["reference_index"] = study.summarize(reference).index
         basis = "episodes" if agreement.differences else f"{agreement.window_s:g} s windows"
         words |= {"reference": reference.name, "agreement_by": basis}
     return NightResult(
@@ -137,10 +133,7 @@ def _score(task: Task) -> NightResult:
         if stamps == [inputs, _table_stamp(task)]:
             return replace(result, resumed=True)
     study = study_of(recording)
-    found = run_detector(
-        study.recording, method.detector, method.settings, scorings=study.scorings, vitals=study.vitals
-    )
-    scoring = replace(found.scoring, options=AnalysisOptions(supine=method.supine or supine_of(study.scorings)))
+    scoring = replace(study.detect(method.detector, method.settings), options=AnalysisOptions(supine=method.supine))
     result = _describe(task, study, scoring)
     if task.table:
         (table := task.output / task.table).parent.mkdir(parents=True, exist_ok=True)

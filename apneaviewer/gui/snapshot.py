@@ -12,8 +12,8 @@ from apneaviewer.gui.panels.summary_strip import SummaryStrip
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Scoring
-from apneaviewer.review.opening import Study
 from apneaviewer.storage.atomic import replacing
+from apneaviewer.study.study import Study
 
 
 def save_snapshot(

@@ -28,6 +28,7 @@ MOVED = {
     "formats.atomic": "storage.atomic",
     "formats.records": "storage.records",
     "formats.stored": "storage.documents",
+    "review.opening": "study.opening",
     "review.safe_file": "storage.safe_file",
 }
 """Old path to new, as `module` or as `module:name`. The row of a name wins over that of its module."""

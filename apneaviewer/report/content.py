@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.analysis.agreement import Agreement, compare
-from apneaviewer.analysis.counting import staging
-from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.analysis.agreement import Agreement
+from apneaviewer.analysis.summary import Summary
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Hypnogram, Origin, Patient, Role, Scoring
-from apneaviewer.review.opening import Study
 from apneaviewer.review.triage import review_progress
 from apneaviewer.signals.quality import read_breathing
+from apneaviewer.study.study import Study
 
 PAPERS = {"A4": (595.0, 842.0), "Letter": (612.0, 792.0)}
 """Width and height in points."""
@@ -53,18 +52,18 @@ class Subject:
 
     @cached_property
     def hypnogram(self) -> Hypnogram | None:
-        return staging(self.scoring, self.study.hypnogram)
+        return self.study.hypnogram_for(self.scoring)
 
     @cached_property
     def summary(self) -> Summary:
-        return summarize(self.study.recording, self.scoring, hypnogram=self.hypnogram, vitals=self.study.vitals)
+        return self.study.summarize(self.scoring)
 
     @cached_property
     def agreement(self) -> Agreement | None:
         scoring, reference = self.scoring, self.reference
         if reference is None or (reference.name, reference.episodes) == (scoring.name, scoring.episodes):
             return None
-        return compare(self.study.recording, scoring, reference, hypnogram=self.hypnogram, summary=self.summary)
+        return self.study.compare(scoring, reference, summary=self.summary)
 
     @cached_property
     def signal_quality(self) -> Mapping[str, float]:

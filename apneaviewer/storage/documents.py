@@ -1,15 +1,19 @@
 """The versioned JSON files that the program writes for itself."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from apneaviewer.model import FormatError
+from apneaviewer.model.language import english
 from apneaviewer.storage.atomic import replacing
 
 MAX_BYTES = 200_000_000
+
+Migration = Callable[[int, dict[str, Any]], dict[str, Any]]
+"""Takes an older file's format version and content, and gives the content in the newest format."""
 
 
 class DamagedFileError(FormatError):
@@ -30,8 +34,13 @@ def write_document(
         temporary.write_text(text, encoding="utf-8")
 
 
-def read_document(path: Path, kind: str, newest_version: int) -> tuple[int, dict[str, Any]]:
-    """The format version and the content. Raises DamagedFileError, or FormatError for a sound but unusable file."""
+def read_document(
+    path: Path, kind: str, newest_version: int, migrate: Migration | None = None
+) -> tuple[int, dict[str, Any]]:
+    """The file's format version, and its content, which `migrate` brings up to date if that version is an older one.
+
+    Raises DamagedFileError, or FormatError for a sound but unusable file.
+    """
     try:
         if path.stat().st_size > MAX_BYTES:
             raise FormatError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB")
@@ -50,7 +59,13 @@ def read_document(path: Path, kind: str, newest_version: int) -> tuple[int, dict
             f"this one reads up to {newest_version}). Update apneaviewer to open it"
         )
     del content["format"]
-    return content.pop("version"), content
+    version = content.pop("version")
+    if migrate and version < newest_version:
+        try:
+            content = migrate(version, content)
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise DamagedFileError(path, english("it does not fit its format version")) from error
+    return version, content
 
 
 def is_document(path: Path, kind: str) -> bool:

@@ -10,11 +10,13 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
+from apneaviewer.storage.omitted import OMITTED
+
 T = TypeVar("T")
 
 
 def to_plain(value: Any) -> Any:
-    """Fields at their default are left out."""
+    """A field is left out where reading the file would give it the same value."""
     if isinstance(value, Enum):
         return value.value
     if value is None or isinstance(value, str | int | float):
@@ -46,7 +48,11 @@ def from_plain(kind: type[T], plain: Any) -> T:
 
 @cache
 def _defaults(kind: type) -> list[tuple[str, Any]]:
-    return [(field.name, field.default) for field in fields(kind)]
+    """Each field with the value that it has when a file leaves it out."""
+    omitted, hints = OMITTED.get(kind.__name__, {}), get_type_hints(kind)
+    return [
+        (f.name, _decoder(hints[f.name])(omitted[f.name]) if f.name in omitted else f.default) for f in fields(kind)
+    ]
 
 
 @cache
@@ -79,10 +85,12 @@ def _decoder(kind: Any) -> Callable[[Any], Any]:
 def _dataclass_decoder(kind: Any) -> Callable[[Any], Any]:
     decoders = {name: _decoder(hint) for name, hint in get_type_hints(kind).items()}
 
+    omitted = {name: value for name, value in _defaults(kind) if value is not MISSING}
+
     def decode(plain: Any) -> Any:
         if unknown := _expect(plain, (dict,)).keys() - decoders.keys():
             raise ValueError(f"unknown field {min(unknown)!r}")
-        return kind(**{name: decoders[name](value) for name, value in plain.items()})
+        return kind(**omitted | {name: decoders[name](value) for name, value in plain.items()})
 
     return decode
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from apneaviewer.model import ApneaViewerError, FormatError
 from apneaviewer.model.paths import data_folder
 from apneaviewer.storage.atomic import replacing
-from apneaviewer.storage.documents import DamagedFileError, read_document, write_document
+from apneaviewer.storage.documents import DamagedFileError, Migration, read_document, write_document
 
 T = TypeVar("T")
 
@@ -20,10 +20,12 @@ class InUseError(ApneaViewerError):
     """Another window is working on the file."""
 
 
-def parse_document(path: Path, kind: str, version: int, parse: Callable[[dict[str, Any]], T]) -> T:
+def parse_document(
+    path: Path, kind: str, version: int, parse: Callable[[dict[str, Any]], T], migrate: Migration | None = None
+) -> T:
     """`parse` raises ValueError for content that it cannot understand, which makes the file a damaged one."""
     try:
-        return parse(read_document(path, kind, version)[1])
+        return parse(read_document(path, kind, version, migrate)[1])
     except ValueError as error:
         raise DamagedFileError(path, error) from error
 
@@ -31,7 +33,8 @@ def parse_document(path: Path, kind: str, version: int, parse: Callable[[dict[st
 class SafeFile:
     """Call `acquire`, then `load` if the file exists, `save` as often as needed, and `release`."""
 
-    def __init__(self, path: Path, kind: str, version: int) -> None:
+    def __init__(self, path: Path, kind: str, version: int, migrate: Migration | None = None) -> None:
+        self._migrate = migrate
         self.path, self._kind, self._version = path.absolute(), kind, version
         self._backup = self.path.with_name(f"{path.name}.bak")
         self._known_digest: bytes | None = None
@@ -59,13 +62,13 @@ class SafeFile:
     def load(self, parse: Callable[[dict[str, Any]], T]) -> T:
         """Raises DamagedFileError, or FormatError for a file that is sound but cannot be used."""
         digest = self._digest()
-        content = parse_document(self.path, self._kind, self._version, parse)
+        content = parse_document(self.path, self._kind, self._version, parse, self._migrate)
         self._known_digest = digest
         return content
 
     def load_last_good(self, parse: Callable[[dict[str, Any]], T]) -> T | None:
         try:
-            return parse_document(self._backup, self._kind, self._version, parse)
+            return parse_document(self._backup, self._kind, self._version, parse, self._migrate)
         except FormatError:
             return None
 

@@ -23,9 +23,9 @@ from apneaviewer.model import (
     Scoring,
     Span,
 )
-from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.simulation import Kind, Profile, SimulatedNight, simulate_night
+from apneaviewer.study.study import Study
 
 LEAST_MINUTES, MOST_MINUTES = 10, 60
 LEAD_IN_S, TAIL_S = 120, 60

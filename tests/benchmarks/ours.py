@@ -56,7 +56,7 @@ def edit(path):
     window = _window(path)
     session, source = window.session, _many_episodes(window, 5000)
     session.put_scoring(source)
-    window.saving.keep_in(review_file(review_path(session.recording, "benchmark")))
+    window.controllers.saving.keep_in(review_file(review_path(session.recording, "benchmark")))
     session.set_review(Review.start("benchmark", source, session.study.vitals))
     wait_until(lambda: not window.busy)
     window.activateWindow()
@@ -65,10 +65,10 @@ def edit(path):
     for turn in range(60):
         times.append(median_ms(lambda _, key=keys[turn % 4]: QTest.keyClick(window.workbench.traces, key), 1))
         until_all.append(times[-1] + median_ms(lambda _: wait_until(lambda: not window.busy), 1))
-        wait_until(lambda: window.saving.is_saved)
+        wait_until(lambda: window.controllers.saving.is_saved)
     assert len(session.review.audit) > 40
     report(edit_ms=sorted(times)[30], slowest_edit_ms=max(times), figures_ms=sorted(until_all)[30])
-    path = window.saving.path
+    path = window.controllers.saving.path
     window.close()
     path.unlink()
 
@@ -89,7 +89,7 @@ def stall(path):
     timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer, timeout=beat)
     timer.start()
     for name in DETECTOR_NAMES:
-        window.detecting.run(name)
+        window.controllers.detection.run(name)
     loop.exec()
     assert set(DETECTOR_NAMES) <= set(window.session.scorings)
     report(stall_ms=1000 * max(b - a for a, b in pairwise(beats)))
@@ -103,12 +103,12 @@ def reopen(path):
 
     window, process, states = _window(path), psutil.Process(), []
     for _ in range(30):
-        window.opening.close_night()
+        window.controllers.files.close_night()
         settle()
         gc.collect()
         objects = len(window.findChildren(QObject))
         states.append((process.memory_info().rss / 1e6, objects, process.num_threads(), process.num_fds()))
-        window.opening.open(Path(path))
+        window.controllers.files.open(Path(path))
         wait_until(lambda: not window.busy)
     # The first rounds fill caches and thread pools, and the allocator keeps a varying amount in reserve.
     early, late = (map(min, zip(*rounds, strict=True)) for rounds in (states[5:10], states[25:30]))

@@ -7,7 +7,7 @@ from apneaviewer.cli import run
 from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.reading import read_scoring_file
 from apneaviewer.model import Channel, Recording, Scoring
-from apneaviewer.review.opening import read_scoring
+from apneaviewer.study.opening import read_scoring
 from tests.formats.made import EPISODES, SCORINGS, edf_bytes, put, timed
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from apneaviewer.cli import run
 from apneaviewer.formats.edf.writer import write_edf_recording
-from apneaviewer.review.opening import open_study
 from apneaviewer.simulation import simulate_night
+from apneaviewer.study.opening import open_study
 
 
 def simulate(path, *options):

@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from apneaviewer.analysis.agreement_result import Counts
-from apneaviewer.cohort import night
 from apneaviewer.cohort.night import Method, Task, read_record, score_night
 from tests.analysis.plain_nights import write_oximeter_file
 
@@ -40,7 +39,7 @@ def test_changed_settings_are_scored_again(done):
 
 
 def test_a_crash_becomes_the_nights_cause(done, monkeypatch):
-    monkeypatch.setattr(night, "run_detector", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("apneaviewer.study.study.run_detector", lambda *_, **__: 1 / 0)
     done.record.unlink()
     assert score_night(done).error == "ZeroDivisionError: division by zero"
 

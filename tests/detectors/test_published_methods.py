@@ -7,7 +7,7 @@ from apneaviewer.analysis.agreement import compare
 from apneaviewer.detectors import detect, get_detector, run_detector
 from apneaviewer.detectors.settings import describe_settings
 from apneaviewer.model import ApneaViewerError
-from apneaviewer.review.opening import open_study
+from apneaviewer.study.opening import open_study
 from tests.detectors.sine_nights import APNEIC, PUBLISHED, cycling_night, overwritten, sine_night
 
 pytestmark = pytest.mark.parametrize("name", PUBLISHED)

@@ -17,7 +17,7 @@ class User:
         self.qtbot.waitUntil(lambda: not self.window.busy, timeout=30_000)
 
     def open(self, path, *scorings):
-        self.window.opening.open(path, scorings)
+        self.window.controllers.files.open(path, scorings)
         self.wait()
 
     def press(self, *keys):

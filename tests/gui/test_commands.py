@@ -10,10 +10,13 @@ def test_the_analysis_start_changes_the_index_and_can_be_undone(scorer):
     scorer.type_into_dialog("300")
     scorer.window.commands.options.trigger()
     scorer.wait()
-    assert (scorer.window.figures.summary.hours, scorer.window.figures.summary.total.count) == (0.25, 3)
+    assert (scorer.window.controllers.indices.summary.hours, scorer.window.controllers.indices.summary.total.count) == (
+        0.25,
+        3,
+    )
     scorer.press("Ctrl+Z")
     scorer.wait()
-    assert scorer.window.figures.summary.total.count == 4
+    assert scorer.window.controllers.indices.summary.total.count == 4
 
 
 def test_the_audit_trail_lists_the_edits(scorer):
@@ -44,7 +47,7 @@ def test_comments_typed_for_the_report_stay_with_the_review(scorer):
 
 
 def test_a_clicked_cell_of_the_confusion_matrix_lists_its_episodes(user):
-    missed = user.window.figures.agreement.confusion["hypopnea", "none"]
+    missed = user.window.controllers.indices.agreement.confusion["hypopnea", "none"]
     user.window.docks.agreement.episodes_chosen.emit(missed.episodes)
     assert [entry.episode.onset_s for entry in user.window.docks.table.model.entries] == [1000]
     assert user.selected.onset_s == 1000

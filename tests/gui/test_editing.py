@@ -115,7 +115,7 @@ def test_a_night_is_reviewed_without_the_mouse(scorer):
     assert scorer.selected is scorer.episodes[3]
     assert scorer.session.viewport.start_s < 800 < scorer.session.viewport.end_s
     scorer.wait()
-    assert scorer.window.figures.summary.index == pytest.approx(9)
+    assert scorer.window.controllers.indices.summary.index == pytest.approx(9)
     assert "3 of 4 seen" in scorer.window.summary.text()
     scorer.press("Space", "End", "I", "Shift+Right", "H")
     assert (scorer.episodes[-1].type, scorer.episodes[-1].duration_s) == (EpisodeType.HYPOPNEA, 15.5)
@@ -151,17 +151,17 @@ def test_disagreements_are_stepped_through_and_the_experts_episode_adopted(score
     scorer.press("Y")
     scorer.wait()
     assert span(scorer.episodes[-1]) == (1000, 1015)
-    assert len(scorer.window.figures.agreement.disagreements) == 1
+    assert len(scorer.window.controllers.indices.agreement.disagreements) == 1
 
 
 @pytest.mark.parametrize("key", ["B", "W"])
 def test_artifact_and_wake_leave_the_hours(scorer, key):
     scorer.wait()
-    hours = scorer.window.figures.summary.hours
+    hours = scorer.window.controllers.indices.summary.hours
     scorer.drag(155, 191)
     scorer.press(key)
     scorer.wait()
-    assert scorer.window.figures.summary.hours == pytest.approx(hours - 0.01, abs=0.0004)
+    assert scorer.window.controllers.indices.summary.hours == pytest.approx(hours - 0.01, abs=0.0004)
 
 
 def test_correcting_a_stage(scorer, night_file):
@@ -172,7 +172,7 @@ def test_correcting_a_stage(scorer, night_file):
     scorer.press("Home", "Down", "5")
     scorer.wait()
     assert scorer.session.hypnogram.stage_at(scorer.episodes[0].onset_s) is Stage.REM
-    assert scorer.window.figures.summary.rem.count == 1
+    assert scorer.window.controllers.indices.summary.rem.count == 1
     scorer.press("Ctrl+Z")
     assert set(scorer.session.hypnogram.stages) == {Stage.N2}
 
@@ -181,7 +181,7 @@ def test_a_detector_run_offers_only_what_is_new(user):
     user.session.set_current("night.csv")
     user.start_review()
     user.press("Down", "Del")
-    user.window.detecting.run()
+    user.window.controllers.detection.run()
     user.wait()
     assert [e.onset_s for e in user.episodes] == [400, 600, 1000]
     user.click_banner("Add Them as Unreviewed")

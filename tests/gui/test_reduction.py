@@ -13,8 +13,8 @@ from apneaviewer.gui.traces.scaling import SWING_BIN_S, value_range
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Channel, Recording, Role, Signal, no_progress
 from apneaviewer.model.recording import StoredSamples
-from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.study import Study
 
 
 @given(

@@ -9,7 +9,7 @@ from apneaviewer.model import EpisodeType, Role, Status
 
 def wait_until_saved(user):
     user.qtbot.waitUntil(lambda: user.window.status.saved.text() == "Review saved", timeout=10_000)
-    return user.window.saving.path
+    return user.window.controllers.saving.path
 
 
 def lose_the_folder(user, night_file):
@@ -62,8 +62,8 @@ def test_two_scorers_compare_their_reviews(scorer):
     scorer.session.set_reference("scorer's review")
     scorer.wait()
     assert scorer.session.current_name == "colleague's review"
-    assert len(scorer.window.figures.agreement.disagreements) == 1
-    assert scorer.window.reviewing.other_reviews == ["scorer's review"]
+    assert len(scorer.window.controllers.indices.agreement.disagreements) == 1
+    assert scorer.window.controllers.review.other_reviews == ["scorer's review"]
 
 
 def test_a_failed_save_shows_until_it_is_mended(scorer, night_file):
@@ -89,7 +89,7 @@ def test_save_as_rescues_the_edits_and_is_found_again(scorer, new_user, night_fi
 
 def test_a_damaged_review_is_set_aside_and_the_last_good_copy_offered(scorer, night_file):
     scorer.press("Down", "X")
-    path = scorer.window.saving.path
+    path = scorer.window.controllers.saving.path
     scorer.press("Ctrl+W")
     path.write_text('{"format": "apneaviewer-rev')
     scorer.open(night_file)
@@ -105,7 +105,7 @@ def test_a_read_only_folder_is_named(user, night_file, user_home):
     user.start_review()
     night_file.parent.chmod(0o755)
     assert wait_until_saved(user).is_relative_to(user_home)
-    assert str(user.window.saving.path) in user.messages
+    assert str(user.window.controllers.saving.path) in user.messages
 
 
 def test_sign_off_locks_the_keys_and_unlocking_frees_them(scorer):
@@ -148,4 +148,4 @@ def test_a_returning_scorer_gets_the_review_back_with_its_own_roles(scorer, nigh
     scorer.start_review("scorer")
     scorer.wait()
     assert (scorer.episodes[0].status, scorer.episodes[1].spo2_nadir) == (Status.REJECTED, 88)
-    assert scorer.window.figures.summary.oxygen.lowest == 84
+    assert scorer.window.controllers.indices.summary.oxygen.lowest == 84

@@ -209,21 +209,21 @@ def test_corrected_roles_are_used_and_remembered(user, night_file):
     user.wait()
     assert "thermal_flow" not in user.session.scorings["aasm"].provenance.channels
     user.open(night_file)
-    user.window.detecting.run("rms")
+    user.window.controllers.detection.run("rms")
     user.wait()
     assert "rms needs airflow" in user.messages
 
 
 def test_every_detector_gets_a_lane_and_shows_its_working(user):
     for name in DETECTOR_NAMES[1:]:
-        user.window.detecting.run(name)
+        user.window.controllers.detection.run(name)
     user.press("F7")
     user.wait()
     assert {lane.scoring.name for lane in user.traces.page.lanes} == {"night.csv", *DETECTOR_NAMES}
     for name in DETECTOR_NAMES[1:]:
         user.session.set_current(name)
         user.wait()
-        assert user.window.detecting.working_at(210).verdict
+        assert user.window.controllers.detection.working_at(210).verdict
         user.window.repaint()
     assert user.messages == ""
 
@@ -234,14 +234,14 @@ def test_a_running_detector_leaves_the_window_free_and_can_be_stopped(
 ):
     started, stopped = slow_detector
     user = new_user()
-    user.window.opening.open(night_file)
+    user.window.controllers.files.open(night_file)
     qtbot.waitUntil(lambda: started.is_set() and user.window.status.progress.value() == 50)
     user.press("PgDown")
     assert user.session.viewport.start_s == 300
     if ending == "cancel":
         QTest.mouseClick(user.window.status.cancel, LEFT)
     else:
-        user.window.close() if ending == "close" else user.window.opening.open(night_file)
+        user.window.close() if ending == "close" else user.window.controllers.files.open(night_file)
     qtbot.waitUntil(stopped.is_set)
     assert ending == "another night" or "aasm" not in user.session.scorings
 
@@ -251,7 +251,7 @@ def test_an_unexpected_error_is_shown_and_logged_without_patient_data(scorer, mo
         raise KeyError("SECRET")
 
     monkeypatch.setattr(aasm, "DETECTOR", replace(aasm.DETECTOR, run=fail))
-    scorer.window.detecting.run()
+    scorer.window.controllers.detection.run()
     scorer.wait()
     assert "aasm could not run. An unexpected error" in scorer.messages
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
@@ -263,7 +263,7 @@ def test_an_unexpected_error_is_shown_and_logged_without_patient_data(scorer, mo
     assert log.count("KeyError") == 2
     assert "SECRET" not in log
     assert str(night_file.parent) not in log
-    path = scorer.window.saving.path
+    path = scorer.window.controllers.saving.path
     scorer.window.close()
     assert sum(episode.status == "rejected" for episode in read_scoring(path).episodes) == 1
 
@@ -282,7 +282,7 @@ def test_export_writes_the_current_scoring_and_spares_sources(user, night_file, 
 
 def test_layout_and_theme_persist_and_can_be_reset(user, new_user, night_file):
     user.press("F3", "+")
-    user.window.set_theme("dark")
+    user.window.menus.set_theme("dark")
     user.window.close()
     again = new_user()
     again.open(night_file)
@@ -340,7 +340,7 @@ def test_every_real_night_opens_with_its_expert(new_user, shared_data):
         user.open(path)
         user.window.repaint()
         assert user.session.reference, user.messages
-        assert user.window.figures.agreement
+        assert user.window.controllers.indices.agreement
 
 
 def test_the_open_night_is_hidden_while_a_student_scores_blind(user, qtbot):

@@ -18,8 +18,8 @@ from apneaviewer.model import (
 )
 from apneaviewer.report.content import Choices, PatientDetails, Subject
 from apneaviewer.report.document import write_report
-from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.study import Study
 from tests.analysis.plain_nights import apneas, dipping, plain_night, scored, stages
 from tests.report.pdf_text import page_texts
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from apneaviewer.model import Channel, Episode, EpisodeType, Recording, Role, Scoring
-from apneaviewer.review.opening import Study
 from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.study import Study
 
 APNEA_ONSETS = (200.0, 400.0, 600.0, 800.0)
 NADIRS = (90, 88, 86, 84)

@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from apneaviewer.model import AnalysisOptions, ApneaViewerError, EpisodeType, Role
-from apneaviewer.review.opening import open_study
 from apneaviewer.simulation import simulate_night
+from apneaviewer.study.opening import open_study
 from apneaviewer.training.cases import Level, MeasuredCase, random_case, simulated_case
 from apneaviewer.training.drill import CHOICES, DrillAnswer, choose_kind, real_question, simulated_question
 from apneaviewer.training.lessons import StagedLesson, find_lessons, own_lessons_folder

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.base import Detection
 from apneaviewer.detectors.working import Working
 from apneaviewer.gui.common.banner import Banners
@@ -39,13 +39,11 @@ class DetectionController(QObject):
     def run(self, name: str = DEFAULT_DETECTOR) -> None:
         self._stop(name)
         session, settings = self._session, self.settings.get(name, {})
-        study, scorings = session.study, [s for s in session.scorings.values() if s.origin is not Origin.DETECTOR]
+        study = session.study
         self._banners.dismiss(name)
         self.shares[name] = 0.0
         self._jobs[name] = self.workers.start(
-            lambda progress: run_detector(
-                study.recording, name, settings, scorings=scorings, progress=progress, vitals=study.vitals
-            ),
+            lambda progress: study.run_detector(name, settings, progress=progress),
             self._finish,
             partial(self._fail, name),
             partial(self._advance, name),

@@ -1,7 +1,6 @@
 """What leaves the window: scorings, excerpts and the report."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -26,7 +25,7 @@ class ExportController(QObject):
         self.workers = Workers(self, threads=1)
 
     def _scoring(self) -> Scoring:
-        return self._session.with_options(self._session.current or Scoring(""))
+        return self._session.study.as_analyzed(self._session.current or Scoring(""))
 
     def _sources(self) -> list[Path]:
         return [file for scoring in self._session.scorings.values() for file in scoring.files]
@@ -74,8 +73,7 @@ class ExportController(QObject):
         from apneaviewer.gui.dialogs.report import ReportDialog
 
         session, scoring = self._session, self._scoring()
-        study = replace(session.study, scorings=tuple(session.scorings.values()))
-        dialog = ReportDialog(study, replace(scoring, hypnogram=session.hypnogram), session.reference, self._window)
+        dialog = ReportDialog(session.study, scoring, session.reference, self._window)
         run_dialog(dialog)
-        if session.editable and session.review and session.review.scoring is scoring:
+        if session.editable and session.review and session.review.scoring is session.current:
             session.apply(Edit("Comments", comments=dialog.comments()))

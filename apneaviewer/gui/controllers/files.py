@@ -27,9 +27,10 @@ from apneaviewer.model import Origin, Recording, Role, Scoring
 from apneaviewer.model.language import tr
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.keeping import NightReviews, load_reviews
-from apneaviewer.review.opening import Study, demo_study, open_study, read_scoring
 from apneaviewer.review.triage import busiest_page
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.opening import demo_study, open_study, read_scoring
+from apneaviewer.study.study import Study
 
 _TOPIC = "opening"
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from apneaviewer.analysis.agreement import Agreement, compare
-from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.analysis.agreement import Agreement
+from apneaviewer.analysis.summary import Summary
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.state.session import Session
 
@@ -15,16 +15,13 @@ _Result = tuple[Summary | None, Agreement | None]
 
 def _work_out(session: Session) -> Callable[..., _Result]:
     """The work, bound to the session's present state so that another thread can do it."""
-    study, hypnogram = session.study, session.hypnogram
-    current, reference = (scoring and session.with_options(scoring) for scoring in (session.current, session.reference))
+    study, current, has_reference = session.study, session.current, session.reference is not None
 
     def work(*_: object) -> _Result:
         if current is None:
             return None, None
-        summary = summarize(study.recording, current, hypnogram=hypnogram, vitals=study.vitals)
-        return summary, compare(
-            study.recording, current, reference, hypnogram=hypnogram, summary=summary
-        ) if reference else None
+        summary = study.summarize(current)
+        return summary, study.compare(current, summary=summary) if has_reference else None
 
     return work
 

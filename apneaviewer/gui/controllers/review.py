@@ -17,7 +17,6 @@ from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import ApneaViewerError, Origin
 from apneaviewer.model.language import tr
 from apneaviewer.model.paths import data_folder
-from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
 from apneaviewer.review.review import Review
@@ -135,10 +134,7 @@ class ReviewController(QObject):
         source = dialog.source()
         if source and source.origin is Origin.DETECTOR:
             # Its hypopneas may rest on arousals of other scorings, and the review must stand by itself.
-            arousals = arousals_in(s for s in session.scorings.values() if s.origin is not Origin.REVIEW)
-            source = replace(
-                source, episodes=(*source.episodes, *{(e.onset_s, e.duration_s): e for e in arousals}.values())
-            )
+            source = replace(source, episodes=(*source.episodes, *session.study.arousals))
         review = Review.start(dialog.scorer(), source, session.study.vitals, session.hypnogram)
         review.scoring = replace(review.scoring, options=session.options)
         try:

@@ -28,7 +28,7 @@ from apneaviewer.model.language import tr
 from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
 from apneaviewer.report.document import compose, write_report
 from apneaviewer.report.page import Page
-from apneaviewer.review.opening import Study
+from apneaviewer.study.study import Study
 
 _TYPING_PAUSE_MS = 300
 _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)

@@ -1,18 +1,19 @@
 """The tool bar and the status bar."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QProgressBar, QStatusBar, QToolBar, QToolButton
 
+from apneaviewer.gui.controllers.bundle import Controllers
+from apneaviewer.gui.shell.commands import Commands
+from apneaviewer.gui.shell.menus import Menus
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import SPANS_S
+from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model.clock import format_duration
 from apneaviewer.model.language import tr
-
-if TYPE_CHECKING:
-    from apneaviewer.gui.shell.window import MainWindow
 
 
 def _button(text: str, tip: str) -> QToolButton:
@@ -25,16 +26,18 @@ def _button(text: str, tip: str) -> QToolButton:
 
 
 class ToolBar(QToolBar):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+    """The commonest commands as buttons. Those of the review show only while they can be used."""
+
+    def __init__(self, session: Session, commands: Commands, menus: Menus, bench: Workbench) -> None:
+        super().__init__()
         self.setObjectName("tools")
         self.setWindowTitle(tr("Tool Bar"))
         self.setMovable(False)
-        self._session = window.session
-        do, navigation, editing = window.commands, window.workbench.navigation, window.workbench.editing
-        self._add(tr("Open"), do.open)
-        self._add_menu(window.menus.detectors, tr("Run further detectors, each in its own lane"))
-        self._add_menu(window.menus.references, tr("The scoring that the current one is compared with"))
+        self._session = session
+        navigation, editing = bench.navigation, bench.editing
+        self._add(tr("Open"), commands.open)
+        self._add_menu(menus.detectors, tr("Run further detectors, each in its own lane"))
+        self._add_menu(menus.references, tr("The scoring that the current one is compared with"))
         self.addSeparator()
         self._add("◀", navigation.previous_page)
         self._add("▶", navigation.next_page)
@@ -48,7 +51,7 @@ class ToolBar(QToolBar):
         self._add(tr("◀ Episode"), navigation.previous_episode)
         self._add(tr("Episode ▶"), navigation.next_episode)
         self.addSeparator()
-        self._before_review = [self._add(tr("Review"), do.start_review)]
+        self._before_review = [self._add(tr("Review"), commands.start_review)]
         self._in_review = [
             self._add(caption, action)
             for caption, action in (
@@ -56,14 +59,14 @@ class ToolBar(QToolBar):
                 (tr("✗ Reject"), editing.reject),
                 (tr("Doubtful First"), editing.doubtful_first),
                 (tr("Undo"), editing.undo),
-                (tr("Sign Off"), do.sign_off),
+                (tr("Sign Off"), commands.sign_off),
             )
         ]
-        self._when_locked = [self._add(tr("Unlock"), do.unlock)]
+        self._when_locked = [self._add(tr("Unlock"), commands.unlock)]
         self.addSeparator()
-        self._add(tr("Report"), do.report)
-        self._add(tr("Train"), do.train)
-        self._add(tr("Keys"), window.menus.keys)
+        self._add(tr("Report"), commands.report)
+        self._add(tr("Train"), commands.train)
+        self._add(tr("Keys"), menus.keys)
         self.span.activated.connect(self._choose_span)
         self._session.viewport.changed.connect(self._show_span)
         self._session.loaded.connect(self._show_span)
@@ -104,24 +107,26 @@ class ToolBar(QToolBar):
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._detecting, self._saving = window.detecting, window.saving
+    """Shows what runs in the background, and whether the review is saved."""
+
+    def __init__(self, controllers: Controllers, cancel: QAction) -> None:
+        super().__init__()
+        self._detecting, self._saving = controllers.detection, controllers.saving
         self._opening = ""
         self.activity, self.saved = QLabel(), QLabel()
         self.activity.setTextFormat(Qt.TextFormat.PlainText)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(160, 12)
         self.progress.setAccessibleName(tr("Progress"))
-        self.cancel = _button(tr("Cancel"), window.commands.cancel.toolTip())
+        self.cancel = _button(tr("Cancel"), cancel.toolTip())
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
         self.saved.setMinimumHeight(self.cancel.height())  # so that the traces do not jump when Cancel appears
-        self.cancel.clicked.connect(window.commands.cancel.trigger)
+        self.cancel.clicked.connect(cancel.trigger)
         for widget in (self.activity, self.progress, self.cancel, self.saved):
             self.addPermanentWidget(widget)
-        window.detecting.progressed.connect(self._show_activity)
-        window.opening.busy_changed.connect(self._show_opening)
-        window.saving.state_changed.connect(self._show_saved)
+        controllers.detection.progressed.connect(self._show_activity)
+        controllers.files.busy_changed.connect(self._show_opening)
+        controllers.saving.state_changed.connect(self._show_saved)
         self._show_activity()
 
     def _show_opening(self, name: str) -> None:

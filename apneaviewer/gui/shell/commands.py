@@ -2,48 +2,56 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.about import disclaimer
 from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.common.form import run_dialog
+from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.controllers.disagreements import step_disagreement
+from apneaviewer.gui.shell.docks import Docks
+from apneaviewer.gui.shell.side_windows import SideWindows
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
 from apneaviewer.model import VERSION, Origin
 from apneaviewer.model.language import tr
-
-if TYPE_CHECKING:
-    from apneaviewer.gui.shell.window import MainWindow
 
 _PANEL_KEYS = {"episodes": "F2", "evidence": "F3", "indices": "F4", "agreement": "F6", "method": "F7"}
 
 
 class Commands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    """The actions that menus and bars offer. `window` owns their shortcuts and their dialogs."""
+
+    reset_wanted = Signal()
+
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        controllers: Controllers,
+        preferences: Preferences,
+        docks: Docks,
+        side: SideWindows,
+    ) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._session, self._controllers = window, session, controllers
+        self._preferences, self._docks = preferences, docks
         self._conditions: list[tuple[QAction, Callable[[], object]]] = []
-        session, opening, reviewing, side = (
-            window.session,
-            window.opening,
-            window.reviewing,
-            window.side_windows,
-        )
+        files, reviewing = controllers.files, controllers.review
         always = partial(make_action, window)
         opened = partial(self._make, lambda: session.is_open)
         scored = partial(self._make, lambda: session.current)
         reviewed = partial(self._make, lambda: session.review)
 
-        self.open = always(
-            tr("Open a Night…"), opening.choose_night, "Ctrl+O", tr("EDF, BDF, WFDB or an oximeter's CSV")
-        )
+        self.open = always(tr("Open a Night…"), files.choose_night, "Ctrl+O", tr("EDF, BDF, WFDB or an oximeter's CSV"))
         self.demo = always(
-            tr("Open the Demo"), opening.open_demo, tip=tr("A simulated night, with its truth as the reference")
+            tr("Open the Demo"), files.open_demo, tip=tr("A simulated night, with its truth as the reference")
         )
         self.physionet = always(
             tr("Open from PhysioNet…"), side.show_physionet, tip=tr("Download a real, scored night")
@@ -53,27 +61,29 @@ class Commands(QObject):
         )
         self.train = always(tr("Training…"), side.show_training, "Ctrl+T", tr("Lessons, drills and marked exercises"))
         self.add_scoring = opened(
-            tr("Add a Scoring…"), opening.choose_scoring, "Ctrl+I", tr("An expert's file or another review")
+            tr("Add a Scoring…"), files.choose_scoring, "Ctrl+I", tr("An expert's file or another review")
         )
         self.exports = [
-            scored(f"{chosen.title}…", partial(window.exporting.export_scoring, name), "Ctrl+E" * (name == "csv"))
+            scored(f"{chosen.title}…", partial(controllers.export.export_scoring, name), "Ctrl+E" * (name == "csv"))
             for name, chosen in EXPORT_FORMATS.items()
         ]
         self.excerpt = opened(
-            tr("A Stretch as EDF+…"), window.exporting.export_excerpt, tip=tr("With its episodes, without identifiers")
+            tr("A Stretch as EDF+…"),
+            controllers.export.export_excerpt,
+            tip=tr("With its episodes, without identifiers"),
         )
-        self.report = scored(tr("Report…"), window.exporting.report, "Ctrl+P", tr("A PDF of the current scoring"))
-        self.close = opened(tr("Close the Night"), opening.close_night, "Ctrl+W")
+        self.report = scored(tr("Report…"), controllers.export.report, "Ctrl+P", tr("A PDF of the current scoring"))
+        self.close = opened(tr("Close the Night"), files.close_night, "Ctrl+W")
         self.quit = always(tr("Quit"), window.close, "Ctrl+Q")
 
         self.start_review = self._make(
-            lambda: session.is_open and DEFAULT_DETECTOR not in window.detecting.shares,
+            lambda: session.is_open and DEFAULT_DETECTOR not in controllers.detection.shares,
             tr("Start a Review…"),
             reviewing.start,
             "Ctrl+R",
             tr("Correct a copy of a scoring"),
         )
-        self.save_as = reviewed(tr("Save Review As…"), window.saving.save_as, "Ctrl+Shift+S")
+        self.save_as = reviewed(tr("Save Review As…"), controllers.saving.save_as, "Ctrl+Shift+S")
         self.sign_off = self._make(
             lambda: session.editable,
             tr("Sign Off…"),
@@ -87,7 +97,7 @@ class Commands(QObject):
         self.roles = self._make(
             lambda: session.is_open and not (session.review and session.review.locked),
             tr("Channel Roles…"),
-            opening.correct_roles,
+            files.correct_roles,
         )
         self.options = self._make(
             lambda: session.current and (session.editable or not session.current.review),
@@ -97,10 +107,10 @@ class Commands(QObject):
         self.offset = self._make(
             lambda: session.current and session.current.origin is Origin.IMPORTED,
             tr("Time Offset of the Current Scoring…"),
-            lambda: opening.shift_scoring(session.current_name or ""),
+            lambda: files.shift_scoring(session.current_name or ""),
         )
         self.cancel = self._make(
-            lambda: window.detecting.shares, tr("Cancel Detection"), window.detecting.cancel, "Ctrl+."
+            lambda: controllers.detection.shares, tr("Cancel Detection"), controllers.detection.cancel, "Ctrl+."
         )
         self.next_scoring = scored(
             tr("Next Scoring"), self._next_scoring, "L", tr("Make the next lane the current scoring")
@@ -114,7 +124,9 @@ class Commands(QObject):
         )
         self.disagreements = [
             scored(
-                text, lambda direction=direction: step_disagreement(session, window.figures.agreement, direction), key
+                text,
+                lambda direction=direction: step_disagreement(session, controllers.indices.agreement, direction),
+                key,
             )
             for text, direction, key in (
                 (tr("Next Disagreement"), 1, "D"),
@@ -123,13 +135,13 @@ class Commands(QObject):
         ]
         self.filter = opened(tr("Filter the Episodes"), self._open_filter, "Ctrl+F")
         self.panels = [
-            opened(tr("{} Panel").format(dock.windowTitle()), partial(window.docks.toggle, name), _PANEL_KEYS[name])
-            for name, dock in window.docks.by_name.items()
+            opened(tr("{} Panel").format(dock.windowTitle()), partial(docks.toggle, name), _PANEL_KEYS[name])
+            for name, dock in docks.by_name.items()
         ]
-        self.reset = always(tr("Reset Layout and Settings"), window.reset_preferences)
+        self.reset = always(tr("Reset Layout and Settings"), self.reset_wanted.emit)
         self.about = always(tr("About apneaviewer"), self._about)
 
-        for signal in (session.loaded, session.scorings_changed, window.detecting.progressed):
+        for signal in (session.loaded, session.scorings_changed, controllers.detection.progressed):
             signal.connect(self._enable)
         self._enable()
 
@@ -143,7 +155,7 @@ class Commands(QObject):
             action.setEnabled(bool(condition()))
 
     def _next_scoring(self) -> None:
-        session = self._window.session
+        session = self._session
         names = [lane.name for lane in session.lanes]
         if names:
             session.set_current(
@@ -151,14 +163,13 @@ class Commands(QObject):
             )
 
     def _open_filter(self) -> None:
-        docks = self._window.docks
-        docks.bring_up("episodes")
-        docks.table.filter.showPopup()
+        self._docks.bring_up("episodes")
+        self._docks.table.filter.showPopup()
 
     def _choose_options(self) -> None:
         from apneaviewer.gui.dialogs.analysis_options import AnalysisOptionsDialog
 
-        session = self._window.session
+        session = self._session
         dialog = AnalysisOptionsDialog(session.recording, session.study.vitals, session.options, self._window)
         if run_dialog(dialog):
             session.set_options(dialog.options())
@@ -166,13 +177,13 @@ class Commands(QObject):
     def choose_settings(self, name: str) -> None:
         from apneaviewer.gui.dialogs.detector_settings import DetectorSettingsDialog
 
-        window, detecting = self._window, self._window.detecting
-        dialog = DetectorSettingsDialog(get_detector(name), detecting.settings.get(name, {}), window)
+        detecting = self._controllers.detection
+        dialog = DetectorSettingsDialog(get_detector(name), detecting.settings.get(name, {}), self._window)
         if run_dialog(dialog):
             detecting.settings[name] = settings = dialog.settings()
-            window.preferences.change(detector_settings=window.preferences.choices.detector_settings | {name: settings})
-            if window.session.editable:
-                window.saving.save()
+            self._preferences.change(detector_settings=self._preferences.choices.detector_settings | {name: settings})
+            if self._session.editable:
+                self._controllers.saving.save()
             detecting.run(name)
 
     def _about(self) -> None:

@@ -30,9 +30,9 @@ def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool) ->
     # What exists now lives to the end, and a full collection over it would stall the window.
     gc.freeze()
     if recording:
-        window.opening.open(recording, scorings)
+        window.controllers.files.open(recording, scorings)
     elif demo:
-        window.opening.open_demo(scorings)
+        window.controllers.files.open_demo(scorings)
     return window
 
 

@@ -3,65 +3,83 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
 from apneaviewer.detectors import DETECTOR_NAMES, get_detector
 from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action, menu_text
-from apneaviewer.gui.common.theme import THEMES
+from apneaviewer.gui.common.theme import THEMES, apply_theme
+from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.dialogs.shortcuts import ShortcutsDialog
+from apneaviewer.gui.shell.commands import Commands
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model.language import tr
-
-if TYPE_CHECKING:
-    from apneaviewer.gui.shell.window import MainWindow
 
 _Choice = tuple[str, bool | None, Callable[[], object]]
 """Its text, whether it is checked (None if it cannot be), and what it does."""
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
-        do, bench, live = window.commands, window.workbench, self._live_menu
-        self.keys = make_action(window, tr("Keys…"), self._show_keys, "?; F1", tr("Every key on one sheet"))
+    """Fills the menu bar. Menus that list scorings, detectors or files are filled each time that they open."""
+
+    def __init__(
+        self,
+        bar: QMenuBar,
+        session: Session,
+        commands: Commands,
+        bench: Workbench,
+        controllers: Controllers,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__(bar)
+        self._bar, self._session, self._commands, self._bench = bar, session, commands, bench
+        self._controllers, self._preferences = controllers, preferences
+        live = self._live_menu
+        self.keys = make_action(bar.window(), tr("Keys…"), self._show_keys, "?; F1", tr("Every key on one sheet"))
         self.detectors = live(tr("Detectors"), self._detectors)
         self.references = live(tr("Reference"), self._references)
         settings = live(
-            tr("Detector Settings"), lambda: [(f"{n}…", None, partial(do.choose_settings, n)) for n in DETECTOR_NAMES]
+            tr("Detector Settings"),
+            lambda: [(f"{n}…", None, partial(commands.choose_settings, n)) for n in DETECTOR_NAMES],
         )
-        export = fill_menu(QMenu(tr("Export"), window), [*do.exports, None, do.excerpt])
+        export = fill_menu(QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt])
         self._file: MenuItems = [
-            do.open,
+            commands.open,
             live(tr("Open Recent"), self._recent),
-            do.physionet,
-            do.demo,
-            do.study_list,
+            commands.physionet,
+            commands.demo,
+            commands.study_list,
             None,
-            do.add_scoring,
+            commands.add_scoring,
             export,
-            do.report,
+            commands.report,
             None,
-            do.close,
-            do.quit,
+            commands.close,
+            commands.quit,
         ]
-        lanes: MenuItems = [live(tr("Lanes"), self._lanes), do.near_misses, do.filter]
-        current: MenuItems = [live(tr("Current Scoring"), self._scorings), do.next_scoring, self.references, do.offset]
+        lanes: MenuItems = [live(tr("Lanes"), self._lanes), commands.near_misses, commands.filter]
+        current: MenuItems = [
+            live(tr("Current Scoring"), self._scorings),
+            commands.next_scoring,
+            self.references,
+            commands.offset,
+        ]
         self._review: MenuItems = [
-            do.start_review,
+            commands.start_review,
             live(tr("Open Another Review"), self._reviews),
-            do.save_as,
+            commands.save_as,
             None,
-            do.sign_off,
-            do.unlock,
-            do.audit,
+            commands.sign_off,
+            commands.unlock,
+            commands.audit,
         ]
         self._add(tr("&File"), self._file)
         self._for_a_night = [
             self._add(tr("&Edit"), [*bench.editing.menu_items(), None, bench.deselect]),
-            self._add(tr("&Go"), [*bench.navigation.go_items, *do.disagreements]),
+            self._add(tr("&Go"), [*bench.navigation.go_items, *commands.disagreements]),
             self._add(
                 tr("&View"),
                 [
@@ -69,30 +87,32 @@ class Menus(QObject):
                     None,
                     *lanes,
                     None,
-                    *do.panels,
+                    *commands.panels,
                     None,
                     live(tr("Theme"), self._themes),
-                    do.reset,
+                    commands.reset,
                 ],
             ),
-            self._add(tr("&Channels"), [do.roles, *bench.navigation.channel_items]),
-            self._add(tr("&Scoring"), [self.detectors, settings, do.cancel, None, *current, None, do.options]),
+            self._add(tr("&Channels"), [commands.roles, *bench.navigation.channel_items]),
+            self._add(
+                tr("&Scoring"), [self.detectors, settings, commands.cancel, None, *current, None, commands.options]
+            ),
             self._add(tr("&Review"), self._review),
         ]
-        self._add(tr("&Help"), [self.keys, do.train, None, do.about])
-        window.session.loaded.connect(self._enable)
+        self._add(tr("&Help"), [self.keys, commands.train, None, commands.about])
+        session.loaded.connect(self._enable)
         self._enable()
 
     def _add(self, title: str, items: MenuItems) -> QMenu:
-        return fill_menu(self._window.menuBar().addMenu(title), items)
+        return fill_menu(self._bar.addMenu(title), items)
 
     def _enable(self) -> None:
         for menu in self._for_a_night:
-            menu.menuAction().setVisible(self._window.session.is_open)
+            menu.menuAction().setVisible(self._session.is_open)
 
     def _live_menu(self, title: str, choices: Callable[[], Iterable[_Choice]]) -> QMenu:
         """Filled each time that it opens."""
-        menu = QMenu(title, self._window)
+        menu = QMenu(title, self._bar)
 
         def fill() -> None:
             menu.clear()
@@ -109,12 +129,11 @@ class Menus(QObject):
 
     def _recent(self) -> list[_Choice]:
         return [
-            (path, None, partial(self._window.opening.open, Path(path)))
-            for path in self._window.preferences.choices.recent
+            (path, None, partial(self._controllers.files.open, Path(path))) for path in self._preferences.choices.recent
         ]
 
     def _detectors(self) -> list[_Choice]:
-        detecting = self._window.detecting
+        detecting = self._controllers.detection
         return [
             (
                 f"{name}: {get_detector(name).title}",
@@ -125,48 +144,52 @@ class Menus(QObject):
         ]
 
     def _scorings(self) -> list[_Choice]:
-        session = self._window.session
+        session = self._session
         return [(name, name == session.current_name, partial(session.set_current, name)) for name in session.scorings]
 
     def _references(self) -> list[_Choice]:
-        session = self._window.session
+        session = self._session
         return [
             (name or tr("None"), name == session.reference_name, partial(session.set_reference, name))
             for name in (None, *session.scorings)
         ]
 
     def _lanes(self) -> list[_Choice]:
-        session = self._window.session
+        session = self._session
         return [
             (name, shown := name not in session.hidden_lanes, partial(session.set_lane_shown, name, not shown))
             for name in session.scorings
         ]
 
     def _reviews(self) -> list[_Choice]:
-        reviewing = self._window.reviewing
+        reviewing = self._controllers.review
         return [(name, None, partial(reviewing.open_review, name)) for name in reviewing.other_reviews]
 
     def _themes(self) -> list[_Choice]:
-        window, titles = self._window, (tr("As the System"), tr("Light"), tr("Dark"))
+        titles = (tr("As the System"), tr("Light"), tr("Dark"))
         return [
-            (title, name == window.preferences.choices.theme, partial(window.set_theme, name))
+            (title, name == self._preferences.choices.theme, partial(self.set_theme, name))
             for name, title in zip(THEMES, titles, strict=True)
         ]
 
+    def set_theme(self, name: str) -> None:
+        self._preferences.change(theme=name)
+        apply_theme(name)
+
     def _show_keys(self) -> None:
-        do, editing, navigation = (
-            self._window.commands,
-            self._window.workbench.editing,
-            self._window.workbench.navigation,
+        commands, editing, navigation = (
+            self._commands,
+            self._bench.editing,
+            self._bench.navigation,
         )
         groups = {
-            tr("Move"): [*navigation.go_items, *do.disagreements, *navigation.zoom_items],
+            tr("Move"): [*navigation.go_items, *commands.disagreements, *navigation.zoom_items],
             tr("Review"): [*self._review, *editing.decision_items, editing.undo, editing.redo],
             tr("Type"): editing.type_items,
-            tr("Shape"): [*editing.shape_items, *editing.nudge_items, self._window.workbench.deselect],
-            tr("Show"): [do.next_scoring, do.near_misses, do.filter, *do.panels],
+            tr("Shape"): [*editing.shape_items, *editing.nudge_items, self._bench.deselect],
+            tr("Show"): [commands.next_scoring, commands.near_misses, commands.filter, *commands.panels],
             tr("Channels"): navigation.channel_items,
             tr("Sleep stage"): editing.stage_items,
-            tr("File"): [*self._file, *do.exports, do.train],
+            tr("File"): [*self._file, *commands.exports, commands.train],
         }
-        ShortcutsDialog(groups, self._window).ask()
+        ShortcutsDialog(groups, self._bar.window()).ask()

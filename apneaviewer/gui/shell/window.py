@@ -10,12 +10,7 @@ from apneaviewer.gui.common.about import application_icon
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
-from apneaviewer.gui.controllers.detection import DetectionController
-from apneaviewer.gui.controllers.export import ExportController
-from apneaviewer.gui.controllers.files import FileController
-from apneaviewer.gui.controllers.indices import IndicesController
-from apneaviewer.gui.controllers.review import ReviewController
-from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.panels.summary_strip import SummaryStrip
 from apneaviewer.gui.shell.bars import StatusBar, ToolBar
 from apneaviewer.gui.shell.commands import Commands
@@ -38,23 +33,20 @@ class MainWindow(QMainWindow):
         apply_theme(preferences.choices.theme)
         self.session = session = Session(self)
         self.banners = banners = Banners()
-        self.figures = IndicesController(session)
-        self.detecting = DetectionController(session, banners)
-        self.saving = SaveController(self, session, self.detecting, banners, preferences)
-        self.reviewing = ReviewController(self, session, self.saving, banners, preferences)
-        self.opening = FileController(self, session, self.detecting, self.saving, self.reviewing, banners, preferences)
-        self.exporting = ExportController(self, session, banners)
-        self.side_windows = SideWindows(self, session, self.opening.open)
+        self.controllers = controllers = Controllers(self, session, banners, preferences)
+        self.side_windows = SideWindows(self, session, controllers.files.open)
         self.workbench = Workbench(session)
-        self.summary = SummaryStrip(session, self.figures)
-        self.docks = Docks(self, self.workbench, self.figures, self.detecting)
-        self.commands = do = Commands(self)
-        self.menus = Menus(self)
-        self.tools, self.status = ToolBar(self), StatusBar(self)
-        self.welcome = Welcome([do.open, do.demo, do.train, do.study_list, do.physionet])
+        self.summary = SummaryStrip(session, controllers.indices)
+        self.docks = Docks(self, self.workbench, controllers.indices, controllers.detection)
+        self.commands = commands = Commands(self, session, controllers, preferences, self.docks, self.side_windows)
+        commands.reset_wanted.connect(self.reset_preferences)
+        self.menus = Menus(self.menuBar(), session, commands, self.workbench, controllers, preferences)
+        self.tools = ToolBar(session, commands, self.menus, self.workbench)
+        self.status = StatusBar(controllers, commands.cancel)
+        self.welcome = Welcome([commands.open, commands.demo, commands.train, commands.study_list, commands.physionet])
         self._lay_out()
 
-        self.welcome.recent_chosen.connect(self.opening.open)
+        self.welcome.recent_chosen.connect(self.controllers.files.open)
         session.loaded.connect(self._show_night)
         session.notified.connect(self._tell)
         session.edited.connect(self._clear_notice)
@@ -104,13 +96,9 @@ class MainWindow(QMainWindow):
     def _clear_notice(self) -> None:
         self.banners.dismiss("notice")
 
-    def set_theme(self, name: str) -> None:
-        self.preferences.change(theme=name)
-        apply_theme(name)
-
     def reset_preferences(self) -> None:
         self.preferences.reset()
-        self.detecting.settings = {}
+        self.controllers.detection.settings = {}
         apply_theme(self.preferences.choices.theme)
         self.docks.arrange()
         self.workbench.montage.reset()
@@ -119,7 +107,7 @@ class MainWindow(QMainWindow):
     @property
     def busy(self) -> bool:
         """Whether any work is under way in the background."""
-        return self.figures.busy or any(workers.busy for workers in self.findChildren(Workers))
+        return self.controllers.indices.busy or any(workers.busy for workers in self.findChildren(Workers))
 
     def createPopupMenu(self) -> QMenu:
         return QMenu(self)  # Qt's own would let the tool bar be hidden for good
@@ -139,10 +127,12 @@ class MainWindow(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opening.open_dropped([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self.controllers.files.open_dropped(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.side_windows.close() or not self.saving.finish():
+        if not self.side_windows.close() or not self.controllers.saving.finish():
             event.ignore()
             return
         geometry, layout = (
@@ -151,7 +141,7 @@ class MainWindow(QMainWindow):
         view = self.session.viewport
         span_s = view.span_s if self.session.is_open and view.span_s < view.whole_s else self.preferences.choices.span_s
         self.preferences.change(geometry=geometry, layout=layout, span_s=float(span_s))
-        self.figures.stop()
+        self.controllers.indices.stop()
         for workers in self.findChildren(Workers):
             workers.shut_down()
         event.accept()

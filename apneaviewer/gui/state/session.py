@@ -1,12 +1,12 @@
-"""The night on screen: its scorings, what is selected, and the review in progress. It knows no widget and no file."""
+"""The night on screen: its scorings, what is selected, and the review in progress."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from apneaviewer.analysis.options import supine_of
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S, Viewport
 from apneaviewer.model import (
@@ -15,17 +15,15 @@ from apneaviewer.model import (
     Episode,
     Hypnogram,
     Origin,
-    Progress,
     Recording,
     Scoring,
     Setting,
     Span,
 )
-from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.edits import Edit
-from apneaviewer.review.opening import Study
 from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.study import NO_REFERENCE, Study
 
 if TYPE_CHECKING:
     from apneaviewer.detectors.aasm import Judge
@@ -69,7 +67,7 @@ class Session(QObject):
         self._reset(_no_study())
 
     def _reset(self, study: Study) -> None:
-        self.study = study
+        self._opened = study
         self.scorings: dict[str, Scoring] = {}
         """By name, in the order of the lanes."""
         self.hidden_lanes: set[str] = set()
@@ -81,14 +79,14 @@ class Session(QObject):
         """A selected stretch of time that is no episode."""
         self.review: Review | None = None
         self.judge: Judge | None = None
-        self.options = AnalysisOptions(supine=supine_of(study.scorings))
+        self.options = study.options_for(None)
 
     def load(self, study: Study | None, limits: Span | None = None, span_s: float = DEFAULT_SPAN_S) -> None:
         """Show a night with its scorings. `limits` confines scrolling to a stretch of it."""
         self.workers.cancel_all()
         self._reset(study or _no_study())
-        self.scorings = {scoring.name: scoring for scoring in self.study.scorings}
-        self.reference_name = self.study.reference.name if self.study.reference else None
+        self.scorings = {scoring.name: scoring for scoring in self._opened.scorings}
+        self.reference_name = self._opened.reference.name if self._opened.reference else None
         self.current_name = self.reference_name or next(iter(self.scorings), None)
         self.viewport.limits = limits or (0.0, self.recording.duration_s)
         self.loaded.emit()
@@ -98,8 +96,8 @@ class Session(QObject):
 
     def change_roles(self, recording: Recording, vitals: Vitals) -> None:
         """The same night with other roles. Every nadir is measured again."""
-        self.study = replace(self.study, recording=recording, vitals=vitals)
-        self.scorings = {name: self.study.measured(scoring) for name, scoring in self.scorings.items()}
+        self._opened = replace(self._opened, recording=recording, vitals=vitals)
+        self.scorings = {name: self._opened.measured(scoring) for name, scoring in self.scorings.items()}
         self.selected = None
         self.loaded.emit()
         if review := self.review:
@@ -111,8 +109,19 @@ class Session(QObject):
         self.workers.shut_down()
 
     @property
+    def study(self) -> Study:
+        """The night as it stands now. It never changes, so a worker can be given it."""
+        return replace(
+            self._opened,
+            scorings=tuple(self.scorings.values()),
+            reference_name=self.reference_name or NO_REFERENCE,
+            review_name=self.review.scoring.name if self.review else None,
+            options=self.options,
+        )
+
+    @property
     def recording(self) -> Recording:
-        return self.study.recording
+        return self._opened.recording
 
     @property
     def is_open(self) -> bool:
@@ -134,8 +143,7 @@ class Session(QObject):
 
     @property
     def hypnogram(self) -> Hypnogram | None:
-        ranked = (self.current, self.review and self.review.scoring, self.reference, *self.scorings.values())
-        return next((scoring.hypnogram for scoring in ranked if scoring and scoring.hypnogram), None)
+        return self.study.hypnogram_for(self.current)
 
     @property
     def editable(self) -> bool:
@@ -151,10 +159,6 @@ class Session(QObject):
     @property
     def selected_span(self) -> Span | None:
         return (self.selected.episode.onset_s, self.selected.episode.end_s) if self.selected else self.stretch
-
-    def with_options(self, scoring: Scoring) -> Scoring:
-        """As it is summarized and reported. A review carries its own analysis options."""
-        return scoring if scoring.review else replace(scoring, options=self.options)
 
     def set_options(self, options: AnalysisOptions) -> None:
         self.options = options
@@ -255,13 +259,7 @@ class Session(QObject):
             self._judging.cancel()
         if not self.is_open:
             return
-        study, arousals = self.study, arousals_in(self.scorings.values())
-
-        def build(progress: Progress) -> "Judge":
-            from apneaviewer.detectors.aasm import Judge
-
-            return Judge(study.recording, study.vitals, arousals, settings, progress)
-
+        build = partial(self.study.judge, settings)
         # Without breathing signals there is nothing to measure, and the detector says so.
         self._judging = self.workers.start(build, self._set_judge, lambda message: self._set_judge(None))
 

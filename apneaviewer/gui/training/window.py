@@ -28,7 +28,7 @@ from apneaviewer.gui.training.teacher import OfferedNight, TeacherTools
 from apneaviewer.gui.training.widgets import action_button, ask_save_path, button, confirm
 from apneaviewer.model import ApneaViewerError, Scoring, Span
 from apneaviewer.model.language import tr
-from apneaviewer.review.opening import Study
+from apneaviewer.study.study import Study
 from apneaviewer.training import cases, drill, exercise_file, results
 from apneaviewer.training.cases import Case, Level, MeasuredCase
 from apneaviewer.training.lessons import Lesson, StagedLesson, find_lessons

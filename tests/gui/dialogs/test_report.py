@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QGroupBox, QLabel, QLineEd
 
 from apneaviewer.gui.dialogs.report import ReportDialog
 from apneaviewer.model import Patient, ReviewInfo
-from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.study import Study
 from tests.analysis.plain_nights import apneas, plain_night, scored
 from tests.report.pdf_text import page_texts
 

@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QProgressBar, QPushButton
 
 from apneaviewer.gui.dialogs.study_list import StudyListDialog
-from apneaviewer.review.opening import open_study
 from apneaviewer.review.review import Review
 from apneaviewer.review.store import ReviewDocument, ReviewEncoder, fingerprint, review_file, review_path
+from apneaviewer.study.opening import open_study
 from tests.analysis.plain_nights import apneas, scored, write_oximeter_file
 
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFileDialog
 
 from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.model import Episode, EpisodeType
-from apneaviewer.review.opening import Study
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.simulation import simulate_night
+from apneaviewer.study.study import Study
 from apneaviewer.training import cases
 from apneaviewer.training.drill import simulated_question
 from apneaviewer.training.exercise_file import write_exercise
@@ -118,7 +118,7 @@ def test_no_panel_reveals_the_key(new_learner, case, tmp_path, choose_file):
         assert learner.selected.type is EpisodeType.RESPIRATORY_EVENT
         ruled = learner.session.measure((first.onset_s, first.end_s))
         assert (ruled.type, ruled.evidence.verdict, ruled.evidence.channel) == (EpisodeType.OTHER, "", "")
-        held = (*learner.session.scorings.values(), *learner.session.study.scorings)
+        held = learner.session.study.scorings
         assert [episode for scoring in held for episode in scoring.episodes] == [learner.selected]
         learner.press("Del")
         submit(learner)

@@ -1,0 +1,25 @@
+"""The main window's controllers, made in the order in which they depend on each other."""
+
+from PySide6.QtWidgets import QWidget
+
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.export import ExportController
+from apneaviewer.gui.controllers.files import FileController
+from apneaviewer.gui.controllers.indices import IndicesController
+from apneaviewer.gui.controllers.review import ReviewController
+from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+
+
+class Controllers:
+    """`parent` owns them, and their dialogs open over it."""
+
+    def __init__(self, parent: QWidget, session: Session, banners: Banners, preferences: Preferences) -> None:
+        self.indices = IndicesController(session)
+        self.detection = DetectionController(session, banners)
+        self.saving = SaveController(parent, session, self.detection, banners, preferences)
+        self.review = ReviewController(parent, session, self.saving, banners, preferences)
+        self.files = FileController(parent, session, self.detection, self.saving, self.review, banners, preferences)
+        self.export = ExportController(parent, session, banners)

@@ -1,0 +1,224 @@
+"""One night, and the one place that chooses its reference, hypnogram, arousals and analysis options."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from apneaviewer.analysis.agreement import Agreement, compare
+from apneaviewer.analysis.counting import staging
+from apneaviewer.analysis.options import supine_of
+from apneaviewer.analysis.pairing import LEAST_IOU
+from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
+from apneaviewer.detectors.base import Detection
+from apneaviewer.model import (
+    AnalysisOptions,
+    ApneaViewerError,
+    Episode,
+    EpisodeType,
+    Hypnogram,
+    Origin,
+    Progress,
+    Recording,
+    Role,
+    Scoring,
+    Setting,
+    Status,
+    no_progress,
+)
+from apneaviewer.model.language import english
+from apneaviewer.model.scoring import arousals_in
+from apneaviewer.signals.vitals import Vitals
+
+if TYPE_CHECKING:
+    from apneaviewer.detectors.aasm import Judge
+
+NO_REFERENCE = "\0"
+"""A name that no scoring has."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """A recording with its scorings. The window, the commands and the report all take their figures from here.
+
+    A study never changes: each `with_` method gives a new one. Get one from `open_study`.
+    """
+
+    recording: Recording
+    vitals: Vitals
+    scorings: tuple[Scoring, ...] = ()
+    """Those that came with the recording or were added. Their episodes have nadirs."""
+    problems: tuple[str, ...] = ()
+    """Files beside the recording that could not be read."""
+    reference_name: str | None = None
+    """The chosen reference. None leaves the choice to the study, and NO_REFERENCE asks for none."""
+    review_name: str | None = None
+    """The review that is being worked on. Its stages and arousals overrule those of the other scorings."""
+    options: AnalysisOptions | None = None
+    """The user's analysis options. A review keeps its own."""
+
+    @classmethod
+    def of(cls, recording: Recording, scorings: Sequence[Scoring] = (), problems: Sequence[str] = ()) -> "Study":
+        """The study of a recording and these scorings, whose nadirs are measured here."""
+        study = cls(recording, Vitals.read(recording), problems=tuple(problems))
+        return replace(study, scorings=tuple(map(study.measured, scorings)))
+
+    @property
+    def reference(self) -> Scoring | None:
+        """The scoring that others are judged by: the chosen one, else the first of breathing that no detector made."""
+        if self.reference_name is not None:
+            return self._named(self.reference_name)
+        return next((s for s in self.scorings if s.has_breathing and s.origin is not Origin.DETECTOR), None)
+
+    @cached_property
+    def hypnogram(self) -> Hypnogram | None:
+        """The night's stages: the open review's, else the reference's, else those of the first scoring with any."""
+        by_people_first = sorted(self.scorings, key=lambda scoring: scoring.origin is Origin.DETECTOR)
+        ranked = (self._named(self.review_name), self.reference, *by_people_first)
+        return next((stages for scoring in ranked if scoring and (stages := staging(scoring, None))), None)
+
+    def hypnogram_for(self, scoring: Scoring | None) -> Hypnogram | None:
+        """The stages that a scoring is counted by: its own, else the night's."""
+        return staging(scoring, self.hypnogram) if scoring else self.hypnogram
+
+    @cached_property
+    def arousals(self) -> tuple[Episode, ...]:
+        """Those that may confirm a hypopnea: each that was imported or marked, unless the open review rejected it."""
+        review = self._named(self.review_name)
+        sources = [s for s in self.scorings if s is review or s.origin not in (Origin.DETECTOR, Origin.REVIEW)]
+        by_time = {(arousal.onset_s, arousal.duration_s): arousal for arousal in arousals_in(sources)}
+        for episode in review.episodes if review else ():
+            if episode.type is EpisodeType.AROUSAL and episode.status is Status.REJECTED:
+                by_time.pop((episode.onset_s, episode.duration_s), None)
+        return tuple(by_time[time] for time in sorted(by_time))
+
+    def options_for(self, scoring: Scoring | None) -> AnalysisOptions:
+        """The analysis span and the positions that apply to a scoring."""
+        if scoring and scoring.review:
+            return scoring.options
+        options = self.options or (scoring.options if scoring else AnalysisOptions())
+        return options if self.options or options.supine else replace(options, supine=supine_of(self.scorings))
+
+    def with_roles(self, roles: Mapping[Role, int]) -> "Study":
+        """The same night with other channel roles, given as each role's channel index."""
+        remeasured = Study.of(self.recording.with_roles(roles), self.scorings)
+        return replace(self, recording=remeasured.recording, vitals=remeasured.vitals, scorings=remeasured.scorings)
+
+    def with_reference(self, reference: Scoring) -> "Study":
+        """The same night with this scoring as its reference. Its stages and arousals then apply too."""
+        return replace(self, scorings=(self.measured(reference), *self.scorings), reference_name=reference.name)
+
+    def measured(self, scoring: Scoring) -> Scoring:
+        """The scoring with nadir, desaturation and pulse from this recording."""
+        return replace(scoring, episodes=self.vitals.measure(scoring.episodes))
+
+    def detect(
+        self,
+        detector: str = DEFAULT_DETECTOR,
+        settings: Mapping[str, Setting] | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> Scoring:
+        """Score the night, with its arousals and stages.
+
+        Parameters
+        ----------
+        detector
+            The method's name, as for `--detector`.
+        settings
+            Values that replace the method's defaults, as for `--set`.
+        progress
+            Called with the share that is done, from 0 to 1. It may raise `Canceled` to stop the work.
+
+        Returns
+        -------
+        Scoring
+            The episodes, each with its nadir and evidence.
+        """
+        return self.run_detector(detector, settings, progress=progress).scoring
+
+    def run_detector(
+        self, detector: str, settings: Mapping[str, Setting] | None = None, *, progress: Progress = no_progress
+    ) -> Detection:
+        """Like `detect`, but keeps the method's working."""
+        context = Scoring("", self.arousals, hypnogram=self.hypnogram)
+        return run_detector(
+            self.recording, detector, settings, scorings=[context], progress=progress, vitals=self.vitals
+        )
+
+    def judge(self, settings: Mapping[str, Setting] | None = None, progress: Progress = no_progress) -> "Judge":
+        """What measures any stretch of this night against the rules. Making it reads the whole night."""
+        from apneaviewer.detectors.aasm import Judge
+
+        return Judge(self.recording, self.vitals, self.arousals, settings, progress)
+
+    def summarize(self, scoring: Scoring) -> Summary:
+        """Work out a scoring's indices.
+
+        Parameters
+        ----------
+        scoring
+            A detector's result, an expert's scoring or a review of this night.
+
+        Returns
+        -------
+        Summary
+            The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
+        """
+        hypnogram = self.hypnogram_for(scoring)
+        return summarize(self.recording, self.as_analyzed(scoring), hypnogram=hypnogram, vitals=self.vitals)
+
+    def compare(
+        self,
+        scoring: Scoring,
+        reference: Scoring | None = None,
+        *,
+        least_iou: float = LEAST_IOU,
+        slack_s: float = 0.0,
+        apneas_only: bool = False,
+        summary: Summary | None = None,
+    ) -> Agreement:
+        """Measure how far a scoring agrees with a reference.
+
+        Parameters
+        ----------
+        scoring
+            The scoring to judge.
+        reference
+            The scoring to judge it by. By default it is the study's, and it is an error if there is none.
+        least_iou
+            The intersection over union that pairs two episodes. At 0, any overlap does.
+        slack_s
+            Pair as if the reference's episodes ended this many seconds later.
+        apneas_only
+            Leave out every episode that is not an apnea.
+        summary
+            The scoring's summary, if it is at hand. This only saves time.
+
+        Returns
+        -------
+        Agreement
+            The paired, missed and extra episodes, and the measures that follow from them.
+        """
+        study = self if reference is None or reference is self.reference else self.with_reference(reference)
+        if not (reference := study.reference):
+            cause = "; ".join(self.problems) or english("no scoring of breathing came with it")
+            raise ApneaViewerError(f"{self.recording.path or self.recording.name}: {cause}")
+        return compare(
+            self.recording,
+            self.as_analyzed(scoring),
+            self.as_analyzed(reference),
+            hypnogram=study.hypnogram_for(scoring),
+            least_iou=least_iou,
+            slack_s=slack_s,
+            apneas_only=apneas_only,
+            summary=summary or study.summarize(scoring),
+        )
+
+    def as_analyzed(self, scoring: Scoring) -> Scoring:
+        """The scoring with the analysis options that apply to it."""
+        return replace(scoring, options=self.options_for(scoring))
+
+    def _named(self, name: str | None) -> Scoring | None:
+        return next((scoring for scoring in self.scorings if scoring.name == name), None)
