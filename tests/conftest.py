@@ -27,3 +27,20 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the sample data in ../shared/data is absent")
     return folder
+
+
+@pytest.fixture
+def new_user(qtbot):
+    """Gives a user at a new main window each time."""
+    from apneaviewer.gui.shell.window import MainWindow
+    from tests.gui.driving import User
+
+    def make():
+        window = MainWindow()
+        qtbot.addWidget(window)
+        window.resize(1366, 768)
+        with qtbot.waitExposed(window):
+            window.show()
+        return User(qtbot, window)
+
+    return make

@@ -2,7 +2,6 @@ import pytest
 
 from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.model import Scoring
-from tests.gui.driving import User
 from tests.review.nights import dipping_recording
 
 
@@ -15,22 +14,6 @@ def night_file(tmp_path):
     rows = ("onset,duration,type", *(f"{t},20,Obstructive apnea" for t in (200, 400, 600)), "1000,15,Hypopnea")
     path.with_suffix(".csv").write_text("\n".join(rows))
     return path
-
-
-@pytest.fixture
-def new_user(qtbot):
-    """Gives a user at a new main window each time."""
-    from apneaviewer.gui.shell.window import MainWindow
-
-    def make():
-        window = MainWindow()
-        qtbot.addWidget(window)
-        window.resize(1366, 768)
-        with qtbot.waitExposed(window):
-            window.show()
-        return User(qtbot, window)
-
-    return make
 
 
 @pytest.fixture

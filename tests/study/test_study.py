@@ -1,0 +1,87 @@
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+
+import apneaviewer
+from apneaviewer.cli import run
+from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.formats.writing import write_scoring
+from apneaviewer.model import Episode, EpisodeType, Hypnogram, Origin, ReviewInfo, Scoring, Stage, Status
+from apneaviewer.simulation import simulate_night
+from apneaviewer.study.study import Study
+from tests.report.pdf_text import page_texts
+from tests.review.nights import dipping_recording
+
+
+def staged(name, stage, **details):
+    apnea = Episode(200, 20, EpisodeType.APNEA)
+    return Scoring(name, (apnea,), hypnogram=Hypnogram((stage,) * 40), **details)
+
+
+def review_of(*episodes, **details):
+    return Scoring("mine", episodes, origin=Origin.REVIEW, review=ReviewInfo("me"), **details)
+
+
+def test_stages_come_from_the_scoring_then_the_open_review_then_the_reference():
+    other, expert = staged("other", Stage.N1), staged("expert", Stage.N2)
+    mine = review_of(hypnogram=Hypnogram((Stage.N3,) * 40))
+    study = Study.of(dipping_recording(), [other, mine]).with_reference(expert)
+    assert study.hypnogram_for(Scoring("bare")) == expert.hypnogram
+    assert replace(study, review_name="mine").hypnogram_for(Scoring("bare")) == mine.hypnogram
+    assert replace(study, review_name="mine").hypnogram_for(other) == other.hypnogram
+
+
+def test_a_hypnogram_with_nothing_scored_is_passed_over():
+    study = Study.of(dipping_recording(), [staged("blank", Stage.UNSCORED), staged("expert", Stage.N2)])
+    assert study.hypnogram.stages[0] is Stage.N2
+
+
+def test_an_arousal_counts_once_and_not_after_the_open_review_rejects_it():
+    kept, rejected, added = (Episode(t, 5, EpisodeType.AROUSAL) for t in (100, 300, 500))
+    mine = review_of(kept, replace(rejected, status=Status.REJECTED), added)
+    study = Study.of(dipping_recording(), [Scoring("expert", (kept, rejected)), mine])
+    assert [arousal.onset_s for arousal in study.arousals] == [100, 300]
+    assert [arousal.onset_s for arousal in replace(study, review_name="mine").arousals] == [100, 500]
+
+
+def test_comparing_without_a_reference_names_the_cause():
+    with pytest.raises(apneaviewer.ApneaViewerError, match="no scoring of breathing"):
+        Study.of(dipping_recording()).compare(Scoring("found"))
+
+
+@pytest.mark.parametrize("beside", [True, False], ids=["beside the night", "in another folder"])
+def test_python_commands_cohort_report_and_window_give_the_same_index(beside, tmp_path, capsys, new_user):
+    simulated = simulate_night(1.5, 1)
+    night, key = tmp_path / "lab" / "night.edf", tmp_path / ("lab" if beside else "") / "night.csv"
+    night.parent.mkdir()
+    write_edf_recording(night, simulated.recording, Scoring(""))
+    write_scoring(key, simulated.truth, simulated.recording)
+    named = [] if beside else ["--reference", str(key)]
+
+    study = apneaviewer.open_study(str(night))
+    if not beside:
+        assert study.summarize(study.detect()).index_name == "REI"
+        study = study.with_reference(apneaviewer.read_scoring(key, study.recording))
+    summary = study.summarize(found := study.detect())
+    assert summary.index_name == "AHI"
+
+    assert run(["compare", str(night), "--json", *named]) == 0
+    expected = json.loads(json.dumps(study.compare(found).as_dict()))
+    assert expected.items() <= json.loads(capsys.readouterr().out).items()
+    if beside:
+        assert run(["detect", str(night), "--json"]) == 0
+        assert json.loads(capsys.readouterr().out)["indices"] == json.loads(json.dumps(summary.as_dict()))
+        assert run(["batch", str(night.parent), "--output", str(tmp_path / "out"), "--jobs", "1"]) == 0
+        (row,) = csv.DictReader((tmp_path / "out" / "summary.csv").read_text(encoding="utf-8-sig").splitlines())
+        assert (row["index_name"], float(row["index"])) == ("AHI", pytest.approx(summary.index, abs=0.01))
+
+    user = new_user()
+    user.open(night, *([] if beside else [key]))
+    assert user.window.controllers.indices.summary.as_dict() == summary.as_dict()
+
+    assert run(["report", str(night), "--output", str(tmp_path / "report.pdf"), *named]) == 0
+    first_page = page_texts(tmp_path / "report.pdf")[0]
+    assert "AHI" in first_page
+    assert f"{summary.index:.1f}" in first_page
