@@ -8,6 +8,7 @@ from importlib import import_module
 
 import click
 
+from apneaviewer.cli.streams import make_streams_forgiving
 from apneaviewer.model import VERSION, ApneaViewerError
 
 COMMANDS = ("view", "info", "detect", "snapshot", "compare", "convert", "report", "batch", "simulate", "download")
@@ -45,7 +46,8 @@ def _program() -> None:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and give its exit status. A failure is one line on standard error."""
     try:
-        return _program.main(arguments, prog_name="apneaviewer", standalone_mode=False) or 0
+        # Expanding wildcards, as click does on Windows, would take night[1].edf for night1.edf.
+        return _program.main(arguments, prog_name="apneaviewer", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         message, status = error.format_message(), error.exit_code
     except click.Abort:
@@ -57,4 +59,5 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    make_streams_forgiving()
     sys.exit(run())

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
+from apneaviewer.gui.common.keyboard import key_sequences
+
 MenuItems = Iterable[QAction | QMenu | None]
 """None is a separator."""
 
@@ -14,7 +16,7 @@ def make_action(
 ) -> QAction:
     """Its keys, parted by `; `, work in the owner's window. If it can be checked, `run` gets its state."""
     action = QAction(text, owner)
-    action.setShortcuts(QKeySequence.listFromString(keys) if keys else [])
+    action.setShortcuts(key_sequences(keys))
     shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     action.setToolTip(f"{tip or action.iconText()} ({shortcut})" if shortcut else tip or action.iconText())
     action.setStatusTip(tip)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QVBoxLayout, Q
 
 from apneaviewer.gui.common.about import application_icon
 from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.keyboard import AnyLayoutKeys
 from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.controllers.bundle import Controllers
@@ -29,6 +30,7 @@ _FIRST_SIZE = (1600, 900)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        AnyLayoutKeys(self)
         self.preferences = preferences = Preferences()
         apply_theme(preferences.choices.theme)
         self.session = session = Session(self)

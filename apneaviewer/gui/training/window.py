@@ -14,6 +14,7 @@ from apneaviewer.gui.common.about import application_icon
 from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import faint_label, heading
+from apneaviewer.gui.common.keyboard import AnyLayoutKeys
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.dialogs.shortcuts import ShortcutsDialog
 from apneaviewer.gui.training.case_view import CaseView
@@ -48,6 +49,7 @@ class TrainingWindow(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
+        AnyLayoutKeys(self)
         self.setWindowTitle(tr("Training – apneaviewer"))
         self.setWindowIcon(application_icon())
         self.new_seed: Callable[[], int] = partial(secrets.randbits, 32)
