@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from apneaviewer.detectors.working import Working
-from apneaviewer.model import Episode, Progress, Recording, Role, Scoring, WindowLabel
+from apneaviewer.model import Caution, Episode, Progress, Recording, Role, Scoring, WindowLabel
 from apneaviewer.signals.vitals import Vitals
 
 P = TypeVar("P")
@@ -34,6 +34,8 @@ class Findings:
     hypopnea_rule: str = ""
     working_at: Callable[[float], Working] | None = None
     """The method's working around a time, for the method panel. Quick enough to follow the cursor."""
+    cautions: Sequence[Caution] = ()
+    """Doubts about the index, which are shown beside it."""
 
 
 @dataclass(frozen=True)

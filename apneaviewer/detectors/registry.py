@@ -60,6 +60,7 @@ def run_detector(
         near_misses=tuple(found.near_misses),
         signal_quality=found.signal_quality,
         notes=tuple(found.notes),
+        cautions=tuple(found.cautions),
         provenance=Provenance(detector, asdict(parameters), VERSION, channels, found.hypopnea_rule),
     )
     progress(1.0)

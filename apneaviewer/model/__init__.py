@@ -1,12 +1,14 @@
 """The nouns of the product. Time is seconds from the recording's start."""
 
+from apneaviewer.model.caution import Caution
 from apneaviewer.model.episode import Episode, EpisodeType, Evidence, Status
 from apneaviewer.model.errors import ApneaViewerError, Canceled, FormatError, MissingChannelError
 from apneaviewer.model.hypnogram import EPOCH_S, Hypnogram, Stage
+from apneaviewer.model.options import AnalysisOptions, Part, Position, PositionCode, PositionSpan
 from apneaviewer.model.progress import Progress, no_progress
 from apneaviewer.model.recording import Channel, Patient, Recording
 from apneaviewer.model.roles import BELT_ROLES, FLOW_ROLES, Role
-from apneaviewer.model.scoring import AnalysisOptions, Origin, Provenance, ReviewInfo, Scoring, Setting, WindowLabel
+from apneaviewer.model.scoring import Origin, Provenance, ReviewInfo, Scoring, Setting, WindowLabel
 from apneaviewer.model.signal import Floats, Signal, Span
 from apneaviewer.model.version import VERSION
 
@@ -18,6 +20,7 @@ __all__ = [
     "AnalysisOptions",
     "ApneaViewerError",
     "Canceled",
+    "Caution",
     "Channel",
     "Episode",
     "EpisodeType",
@@ -27,7 +30,11 @@ __all__ = [
     "Hypnogram",
     "MissingChannelError",
     "Origin",
+    "Part",
     "Patient",
+    "Position",
+    "PositionCode",
+    "PositionSpan",
     "Progress",
     "Provenance",
     "Recording",

@@ -4,8 +4,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+from apneaviewer.model.language import english
+
 
 class EpisodeType(StrEnum):
+    """What kind of event an episode is. The values are the words of the CSV and the JSON."""
+
     OBSTRUCTIVE_APNEA = "obstructive_apnea"
     CENTRAL_APNEA = "central_apnea"
     MIXED_APNEA = "mixed_apnea"
@@ -38,25 +42,35 @@ class EpisodeType(StrEnum):
         """Whether it enters the AHI."""
         return self.endswith("pnea") or self is EpisodeType.RESPIRATORY_EVENT
 
-    @cached_property
+    @property
     def label(self) -> str:
-        """The name that people read."""
-        return _IRREGULAR_LABELS.get(self) or self.replace("_", " ").capitalize()
+        """The English name, as files have it. `translate` it to show it."""
+        return _NAMES[self][0]
 
-    @cached_property
+    @property
     def abbreviation(self) -> str:
-        return _IRREGULAR_ABBREVIATIONS.get(self) or "".join(word[0] for word in self.split("_")).upper()
+        """The English abbreviation. `translate` it to show it."""
+        return _NAMES[self][1]
 
 
-_IRREGULAR_LABELS = {EpisodeType.RERA: "RERA", EpisodeType.CHEYNE_STOKES: "Cheyne-Stokes breathing"}
-_IRREGULAR_ABBREVIATIONS = {
-    EpisodeType.RERA: "RERA",
-    EpisodeType.DESATURATION: "Des",
-    EpisodeType.AROUSAL: "Ar",
-    EpisodeType.CHEYNE_STOKES: "CSB",
-    EpisodeType.ARTIFACT: "Art",
-    EpisodeType.WAKE: "W",
-    EpisodeType.OTHER: "?",
+_NAMES = {
+    EpisodeType.OBSTRUCTIVE_APNEA: (english("Obstructive apnea"), english("OA")),
+    EpisodeType.CENTRAL_APNEA: (english("Central apnea"), english("CA")),
+    EpisodeType.MIXED_APNEA: (english("Mixed apnea"), english("MA")),
+    EpisodeType.APNEA: (english("Apnea"), english("A")),
+    EpisodeType.OBSTRUCTIVE_HYPOPNEA: (english("Obstructive hypopnea"), english("OH")),
+    EpisodeType.CENTRAL_HYPOPNEA: (english("Central hypopnea"), english("CH")),
+    EpisodeType.MIXED_HYPOPNEA: (english("Mixed hypopnea"), english("MH")),
+    EpisodeType.HYPOPNEA: (english("Hypopnea"), english("H")),
+    EpisodeType.RESPIRATORY_EVENT: (english("Respiratory event"), english("RE")),
+    EpisodeType.RERA: (english("RERA"), english("RERA")),
+    EpisodeType.DESATURATION: (english("Desaturation"), english("Des")),
+    EpisodeType.AROUSAL: (english("Arousal"), english("Ar")),
+    EpisodeType.CHEYNE_STOKES: (english("Cheyne-Stokes breathing"), english("CSB")),
+    EpisodeType.PERIODIC_BREATHING: (english("Periodic breathing"), english("PB")),
+    EpisodeType.ARTIFACT: (english("Artifact"), english("Art")),
+    EpisodeType.WAKE: (english("Wake stretch"), english("W")),
+    EpisodeType.OTHER: (english("Other"), "?"),
 }
 
 

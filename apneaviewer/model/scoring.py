@@ -7,8 +7,10 @@ from enum import StrEnum
 from operator import attrgetter
 from pathlib import Path
 
+from apneaviewer.model.caution import Caution
 from apneaviewer.model.episode import Episode, EpisodeType, Status
 from apneaviewer.model.hypnogram import Hypnogram
+from apneaviewer.model.options import AnalysisOptions
 
 Setting = float | int | bool | str
 
@@ -50,16 +52,6 @@ class Provenance:
 
 
 @dataclass(frozen=True)
-class AnalysisOptions:
-    """The user's choices that the indices depend on."""
-
-    start_s: float | None = None
-    end_s: float | None = None
-    supine: tuple[tuple[float, float], ...] = ()
-    """The ranges of the position channel's values, ends included, that mean supine."""
-
-
-@dataclass(frozen=True)
 class ReviewInfo:
     """Whose work a reviewed scoring is."""
 
@@ -87,9 +79,11 @@ class Scoring:
     notes: tuple[str, ...] = ()
     """What the reader should know: repairs, a misfit in time, what could not be confirmed."""
     provenance: Provenance | None = None
-    options: AnalysisOptions = AnalysisOptions()
+    options: AnalysisOptions = field(default=AnalysisOptions())
     review: ReviewInfo | None = None
     files: tuple[Path, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    """Doubts about its index that only its maker can know of. The summary adds them to its own."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "episodes", tuple(sorted(self.episodes, key=attrgetter("onset_s"))))
@@ -112,6 +106,7 @@ class Scoring:
             near_misses=tuple(replace(e, onset_s=e.onset_s + offset_s) for e in self.near_misses),
             windows=tuple(replace(w, onset_s=w.onset_s + offset_s) for w in self.windows),
             hypnogram=self.hypnogram and replace(self.hypnogram, start_s=self.hypnogram.start_s + offset_s),
+            options=self.options.shifted(offset_s),
         )
 
 
