@@ -29,7 +29,8 @@ channels_option = click.option(
     metavar="ROLE=LABEL",
     multiple=True,
     callback=_pairs,
-    help=f"Give a role to a channel, by label or number; no label clears it. Roles: {', '.join(Role)}.",
+    help="Give a role to a channel, by label or number; no label clears it. The last five roles take several labels, "
+    f"with commas between them. Roles: {', '.join(Role)}.",
 )
 scoring_option = click.option(
     "--scoring",

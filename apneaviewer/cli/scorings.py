@@ -27,6 +27,6 @@ def chosen_scoring(
     if not is_review(scoring_path):
         return study, study.measured(read_scoring(scoring_path, study.recording))
     review = read_review(scoring_path, study.recording)
-    if not channels and review.roles != study.recording.roles:
-        study = study.with_roles(review.roles)
+    if not channels:
+        study = study.with_stored_roles(review.roles)
     return study, study.measured(review.scoring)

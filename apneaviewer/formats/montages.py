@@ -1,21 +1,22 @@
 """Channel roles that the user corrected, remembered for every recording with the same channels."""
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apneaviewer.model import FormatError, Recording, Role
+from apneaviewer.model import FormatError, Recording
+from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
+from apneaviewer.model.roles import RoleChannels
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 
-_KIND, _VERSION = "montage", 1
+_KIND, _VERSION = "montage", 2
 
 
 @dataclass(frozen=True)
 class _Montage:
-    roles: Mapping[Role, int]
+    roles: RoleChannels
 
 
 def _path(recording: Recording) -> Path:
@@ -24,7 +25,7 @@ def _path(recording: Recording) -> Path:
 
 
 def remember_roles(recording: Recording) -> None:
-    write_document(_path(recording), _KIND, _VERSION, to_plain(_Montage(recording.roles)), make_folder=True)
+    write_document(_path(recording), _KIND, _VERSION, to_plain(_Montage(recording.all_roles)), make_folder=True)
 
 
 def with_remembered_roles(recording: Recording) -> Recording:
@@ -32,8 +33,8 @@ def with_remembered_roles(recording: Recording) -> Recording:
     if not path.is_file():
         return recording
     try:
-        return recording.with_roles(from_plain(_Montage, read_document(path, _KIND, _VERSION)[1]).roles)
+        stored = from_plain(_Montage, read_document(path, _KIND, _VERSION)[1])
     except (FormatError, ValueError) as error:
-        return replace(
-            recording, warnings=(*recording.warnings, f"The remembered channel roles were not used: {error}")
-        )
+        warning = english("The remembered channel roles were not used: {cause}").format(cause=error)
+        return replace(recording, warnings=(*recording.warnings, warning))
+    return recording.with_roles(recording.completed_roles(stored.roles))

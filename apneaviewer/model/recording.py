@@ -1,7 +1,7 @@
 """A night's signals, read by window on demand."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.model.roles import Role
+from apneaviewer.model.roles import ELECTRODE_ROLES, Role, RoleChannels
 from apneaviewer.model.scoring import Scoring
 from apneaviewer.model.signal import Floats, Signal, Span, sample_range
 
@@ -76,7 +76,7 @@ class Patient:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Labels may repeat, so a channel is known by its index. Each role belongs to one channel at most."""
+    """Labels may repeat, so a channel is known by its index. Only an electrode role has several channels."""
 
     name: str
     channels: tuple[Channel, ...]
@@ -106,15 +106,42 @@ class Recording:
 
     @property
     def roles(self) -> dict[Role, int]:
-        """The index of the channel that plays each role."""
-        return {channel.role: index for index, channel in enumerate(self.channels) if channel.role}
+        """The index of the channel that plays each role; the first, where a role has several."""
+        first: dict[Role, int] = {}
+        for index, channel in enumerate(self.channels):
+            if channel.role:
+                first.setdefault(channel.role, index)
+        return first
+
+    @property
+    def all_roles(self) -> RoleChannels:
+        """The roles as they are stored. Each electrode role is named with all its channels, even if it has none."""
+        return {**self.roles, **{role: tuple(self.indices_of(role)) for role in ELECTRODE_ROLES}}
+
+    def indices_of(self, role: Role) -> list[int]:
+        """The indices of all channels with this role."""
+        return [index for index, channel in enumerate(self.channels) if channel.role is role]
+
+    def channels_of(self, role: Role) -> list[Channel]:
+        """All channels with this role."""
+        return [channel for channel in self.channels if channel.role is role]
 
     def channel(self, *roles: Role) -> Channel | None:
         """The channel of the first of these roles that the recording has."""
         known = self.roles
         return next((self.channels[known[role]] for role in roles if role in known), None)
 
-    def with_roles(self, roles: Mapping[Role, int]) -> "Recording":
+    def with_roles(self, roles: RoleChannels) -> "Recording":
         """The same recording with these roles and no others."""
-        role_of = {index: role for role, index in roles.items()}
+        role_of = {i: role for role, given in roles.items() for i in (given if isinstance(given, tuple) else (given,))}
         return replace(self, channels=tuple(replace(c, role=role_of.get(i)) for i, c in enumerate(self.channels)))
+
+    def with_role(self, role: Role, indices: Sequence[int]) -> "Recording":
+        """The same recording with this role on these channels and no others. They lose the roles that they had."""
+        others = {other: given for other, given in self.all_roles.items() if other is not role}
+        return self.with_roles({**others, role: tuple(indices)})
+
+    def completed_roles(self, stored: RoleChannels) -> RoleChannels:
+        """Stored roles as `all_roles` gives them. Version 1 files name no electrode role, so those stay as they are."""
+        unnamed = {role: tuple(self.indices_of(role)) for role in ELECTRODE_ROLES if role not in stored}
+        return self.with_roles({**unnamed, **stored}).all_roles

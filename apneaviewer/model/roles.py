@@ -1,10 +1,13 @@
 """What a channel measures."""
 
+from collections.abc import Mapping
 from enum import StrEnum
+
+from apneaviewer.model.language import english
 
 
 class Role(StrEnum):
-    """In the order of the breathing montage."""
+    """The breathing montage in its order, then the channels that show sleep."""
 
     THERMAL_FLOW = "thermal_flow"
     NASAL_PRESSURE = "nasal_pressure"
@@ -16,12 +19,40 @@ class Role(StrEnum):
     PULSE = "pulse"
     SNORE = "snore"
     POSITION = "position"
+    EEG = "eeg"
+    EOG = "eog"
+    CHIN = "chin"
+    LEG = "leg"
+    ECG = "ecg"
 
     @property
     def label(self) -> str:
-        """The name that people read."""
-        return {Role.PAP_FLOW: "PAP flow", Role.SPO2: "SpO2"}.get(self) or self.replace("_", " ").capitalize()
+        """The English name that people read."""
+        return _LABELS[self]
 
+
+_LABELS = {
+    Role.THERMAL_FLOW: english("Thermal flow"),
+    Role.NASAL_PRESSURE: english("Nasal pressure"),
+    Role.PAP_FLOW: english("PAP flow"),
+    Role.THORAX: english("Thorax"),
+    Role.ABDOMEN: english("Abdomen"),
+    Role.BELT_SUM: english("Belt sum"),
+    Role.SPO2: english("SpO2"),
+    Role.PULSE: english("Pulse"),
+    Role.SNORE: english("Snore"),
+    Role.POSITION: english("Position"),
+    Role.EEG: english("EEG"),
+    Role.EOG: english("EOG"),
+    Role.CHIN: english("Chin EMG"),
+    Role.LEG: english("Leg EMG"),
+    Role.ECG: english("ECG"),
+}
 
 FLOW_ROLES = (Role.THERMAL_FLOW, Role.NASAL_PRESSURE, Role.PAP_FLOW)
 BELT_ROLES = (Role.THORAX, Role.ABDOMEN, Role.BELT_SUM)
+ELECTRODE_ROLES = (Role.EOG, Role.EEG, Role.CHIN, Role.ECG, Role.LEG)
+"""The voltages of a polysomnogram, in the order in which they are shown. Each can have several channels."""
+
+RoleChannels = Mapping[Role, int | tuple[int, ...]]
+"""The index of each role's channel, or the indices of its several channels."""

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from apneaviewer.model import FormatError, Recording, Role, Scoring, Setting, Span
+from apneaviewer.model import FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.paths import data_folder
+from apneaviewer.model.roles import RoleChannels
 from apneaviewer.review.review import AuditEntry
 from apneaviewer.review.triage import review_progress
 from apneaviewer.storage.documents import is_document
@@ -26,7 +27,7 @@ class ReviewDocument:
     fingerprint: str
     scoring: Scoring
     source: Scoring | None = None
-    roles: Mapping[Role, int] = field(default_factory=dict)
+    roles: RoleChannels = field(default_factory=dict)
     detector_settings: Mapping[str, Mapping[str, Setting]] = field(default_factory=dict)
     audit: tuple[AuditEntry, ...] = ()
     page: Span | None = None

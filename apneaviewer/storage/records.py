@@ -60,7 +60,10 @@ def _decoder(kind: Any) -> Callable[[Any], Any]:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         if NoneType not in arguments:
-            return lambda plain: _expect(plain, arguments)
+            listed = next((argument for argument in arguments if get_origin(argument) is tuple), None)
+            return lambda plain: (
+                _decoder(listed)(plain) if listed and type(plain) is list else _expect(plain, arguments)
+            )
         present = _decoder(next(argument for argument in arguments if argument is not NoneType))
         return lambda plain: None if plain is None else present(plain)
     if origin is tuple and arguments[-1] is Ellipsis:

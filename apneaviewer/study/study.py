@@ -21,13 +21,13 @@ from apneaviewer.model import (
     Origin,
     Progress,
     Recording,
-    Role,
     Scoring,
     Setting,
     Status,
     no_progress,
 )
 from apneaviewer.model.language import english
+from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.signals.vitals import Vitals
 
@@ -100,10 +100,15 @@ class Study:
         options = self.options or (scoring.options if scoring else AnalysisOptions())
         return options if self.options or options.supine else replace(options, supine=supine_of(self.scorings))
 
-    def with_roles(self, roles: Mapping[Role, int]) -> "Study":
+    def with_roles(self, roles: RoleChannels) -> "Study":
         """The same night with other channel roles, given as each role's channel index."""
         remeasured = Study.of(self.recording.with_roles(roles), self.scorings)
         return replace(self, recording=remeasured.recording, vitals=remeasured.vitals, scorings=remeasured.scorings)
+
+    def with_stored_roles(self, stored: RoleChannels) -> "Study":
+        """The same night with the roles that a review was made with."""
+        roles = self.recording.completed_roles(stored)
+        return self if roles == self.recording.all_roles else self.with_roles(roles)
 
     def with_reference(self, reference: Scoring) -> "Study":
         """The same night with this scoring as its reference. Its stages and arousals then apply too."""

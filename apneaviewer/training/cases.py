@@ -23,6 +23,7 @@ from apneaviewer.model import (
     Scoring,
     Span,
 )
+from apneaviewer.model.roles import ELECTRODE_ROLES
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.simulation import Kind, Profile, SimulatedNight, simulate_night
 from apneaviewer.study.study import Study
@@ -148,8 +149,9 @@ def visible_type(kind: EpisodeType, recording: Recording) -> EpisodeType:
 
 
 def cut_case(recording: Recording, key: Scoring, span: Span, keep_notes: bool = False) -> Case:
-    """Only the channels with a role, named by their role and copied into memory."""
-    chosen = [i for i, channel in enumerate(recording.channels) if channel.role and channel.rate_hz <= FASTEST_RATE_HZ]
+    """Only the channels of the breathing montage, named by their role and copied into memory."""
+    breathing = (i for role, i in recording.roles.items() if role not in ELECTRODE_ROLES)
+    chosen = [i for i in breathing if recording.channels[i].rate_hz <= FASTEST_RATE_HZ]
     if not chosen:
         raise MissingChannelError(f"{recording.name}: no channel has a role; set the channel roles first")
     shown = (float(max(0, int(span[0]) - LEAD_IN_S)), min(recording.duration_s, int(span[1]) + TAIL_S))

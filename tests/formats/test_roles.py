@@ -1,25 +1,33 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from apneaviewer.formats.montages import remember_roles, with_remembered_roles
 from apneaviewer.formats.reading import read_recording
-from apneaviewer.formats.roles import assign_role, guess_role
-from apneaviewer.model import ApneaViewerError, Role
+from apneaviewer.formats.roles import assign_role, guess_role, with_guessed_roles
+from apneaviewer.model import ApneaViewerError, Channel, Recording, Role
 
 LABELS = {
-    Role.THERMAL_FLOW: "Flow|Resp N|Resp (nasal)|AIRFLOW|NEW AIR|Flow Patient|Thermistance|Atemfluss|Flujo|Flusso",
-    Role.NASAL_PRESSURE: "Nasal Pressure|Pression nasale|Staudruck|Cánula|Pressione nasale",
+    Role.THERMAL_FLOW: "Flow|Resp N|Resp (nasal)|AIRFLOW|NEW AIR|Flow Patient|Thermistance|Atemfluss|Flujo|Flusso"
+    "|Therm|TFlow|PSG_THER|NEWAIR",
+    Role.NASAL_PRESSURE: "Nasal Pressure|Pression nasale|Staudruck|Cánula|Pressione nasale"
+    "|CanFlow|NASAL P|nas_pres|PSG_CAN",
     Role.PAP_FLOW: "Flow.40ms|CPAP Flow",
-    Role.THORAX: "ribcage|Resp C|Resp (chest)|THOR RES|CHEST|Effort THO|Tórax|Torace|Brust",
-    Role.ABDOMEN: "abdo|Resp A|Resp (abdominal)|ABDO RES|ABD|Addome|Bauch",
+    Role.THORAX: "ribcage|Resp C|Resp (chest)|THOR RES|CHEST|Effort THO|Tórax|Torace|Brust|VTH",
+    Role.ABDOMEN: "abdo|Resp A|Resp (abdominal)|ABDO RES|ABD|Addome|Bauch|VAB",
     Role.BELT_SUM: "Sum|Resp (sum)|Summe",
     Role.SPO2: "SO2|SaO2|SpO₂|Saturation|Sättigung|Saturación|Saturazione",
-    Role.PULSE: "Pulse|Pouls|Puls|Pulso|Polso",
+    Role.PULSE: "Pulse|Pouls|Puls|Pulso|Polso|HeartFrequency",
     Role.POSITION: "BodyPos|Körperlage|Posición|Posizione",
     Role.SNORE: "Sound|Ronflement|Schnarchen|Ronquido|Russamento",
-    None: "O2|O2-M1|Flow Limitation|Resp Rate|Pulse Waveform|Press.40ms|ECG",
+    Role.EEG: "O2|O2-M1|C3A2|EEG(sec)|EEG Fpz-Cz|CZ-A1|PSG_F3|C4-Ref|EEG1",
+    Role.EOG: "E1-M2|LOC|ROC-A1|EOG(L)|Lefteye|EOG horizontal|EEG E2-M1",
+    Role.CHIN: "EMG|Chin1-Chin2|EMG submental|Kinn|Menton|Mentón|1-F",
+    Role.LEG: "EMG LAT|RAT|Left Leg|Leg/L|LLeg|Jambe droite|Bein li|EMG Tib L",
+    Role.ECG: "ECG|EKG|ECG1-ECG2|ECG II",
+    None: "Flow Limitation|FlowLim.2s|Resp Rate|Pulse Waveform|Press.40ms|M1|C3 Impédance|EEG1_Off|EMG arm|ECG rate",
 }
 
 
@@ -30,7 +38,37 @@ def test_labels_in_five_languages(role):
 
 
 def test_unit_and_transducer_tell_flows_apart():
+    assert guess_role("RespFlow", "l/min")[0] is Role.PAP_FLOW
     assert guess_role("Flow", "cmH2O")[0] is guess_role("Resp nasal", "", "Nasal pressure")[0] is Role.NASAL_PRESSURE
+
+
+def guessed(*labels):
+    channels = tuple(Channel.from_values(label, "uV", 1, np.zeros(1)) for label in labels)
+    return with_guessed_roles(Recording("night", channels, 1))
+
+
+def test_beside_a_thermistor_a_plain_flow_is_the_cannula():
+    assert guessed("Flow", "Therm").roles == {Role.NASAL_PRESSURE: 0, Role.THERMAL_FLOW: 1}
+    assert guessed("AIRFLOW", "NEW AIR").roles == {Role.THERMAL_FLOW: 1}
+
+
+def test_an_electrode_role_has_several_channels_and_keeps_them_when_another_role_changes():
+    recording = assign_role(guessed("Flow", "C3-M2", "C4-M1", "X"), "thorax", "X")
+    assert recording.indices_of(Role.EEG) == [1, 2]
+    assert recording.roles[Role.EEG] == 1
+    assert assign_role(recording, "eeg", "c4-m1, 4").roles == {Role.THERMAL_FLOW: 0, Role.EEG: 2}
+    assert assign_role(recording, "eeg", "c4-m1, 4").indices_of(Role.EEG) == [2, 3]
+
+
+def test_version_1_roles_leave_the_guessed_eeg_and_version_2_roles_can_clear_it(user_home):
+    recording = guessed("C3-M2", "C4-M1", "ECG")
+    remember_roles(assign_role(recording, "eeg", ""))
+    assert with_remembered_roles(recording).roles == {Role.ECG: 2}
+    [stored] = user_home.glob("montages/*")
+    shutil.copy(Path(__file__).with_name("montage_v1.json"), stored)
+    assert [c.role for c in with_remembered_roles(recording).channels] == [Role.THORAX, Role.EEG, Role.ECG]
+    shutil.copy(Path(__file__).with_name("montage_v2.json"), stored)
+    assert [c.role for c in with_remembered_roles(recording).channels] == [Role.EEG, Role.EEG, None]
 
 
 def test_a_correction_is_remembered_for_the_montage(night, tmp_path):

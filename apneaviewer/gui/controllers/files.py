@@ -1,6 +1,6 @@
 """Opening nights and further scorings, off the interface thread."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,8 +23,9 @@ from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import Origin, Recording, Role, Scoring
+from apneaviewer.model import Origin, Recording, Scoring
 from apneaviewer.model.language import tr
+from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.keeping import NightReviews, load_reviews
 from apneaviewer.review.triage import busiest_page
@@ -98,8 +99,8 @@ class FileController(QObject):
             study = read()
             reviews = load_reviews(study.recording, lambda key: map(Path, choices.moved_reviews.get(key, ())))
             own = own_review(reviews, choices.scorer)
-            if own and own.document.roles != study.recording.roles:
-                study = study.with_roles(own.document.roles)
+            if own:
+                study = study.with_stored_roles(own.document.roles)
             return study, reviews
 
         def failed(message: str) -> None:
@@ -215,7 +216,7 @@ class FileController(QObject):
         if dialog.ask():
             self._change_roles(dialog.roles(), remember=True)
 
-    def _change_roles(self, roles: Mapping[Role, int], remember: bool = False) -> None:
+    def _change_roles(self, roles: RoleChannels, remember: bool = False) -> None:
         recording = self._session.recording.with_roles(roles)
 
         def work(_: object) -> Vitals:

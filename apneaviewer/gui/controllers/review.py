@@ -90,8 +90,8 @@ class ReviewController(QObject):
             None,
         ):
             session.select(Entry(review.scoring.name, selected))
-        if document.roles != session.recording.roles:
-            self.roles_needed.emit(document.roles)
+        if (roles := session.recording.completed_roles(document.roles)) != session.recording.all_roles:
+            self.roles_needed.emit(roles)
         if not in_place:
             self._say_where()
 

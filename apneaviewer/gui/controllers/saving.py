@@ -69,7 +69,7 @@ class SaveController(QObject):
                 self.fingerprint,
                 review.scoring,
                 review.source,
-                session.recording.roles,
+                session.recording.all_roles,
                 dict(self._detecting.settings),
                 tuple(review.audit),
                 (session.viewport.start_s, session.viewport.end_s),

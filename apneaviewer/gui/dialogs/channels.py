@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QListWidget, QListWidgetItem, QWidget
 
 from apneaviewer.gui.common.form import FormDialog
-from apneaviewer.model import Channel, Recording
-from apneaviewer.model.language import tr
+from apneaviewer.model import Channel, Recording, Role
+from apneaviewer.model.language import tr, translate
 
 
 def describe_channel(index: int, channel: Channel) -> str:
@@ -14,10 +14,16 @@ def describe_channel(index: int, channel: Channel) -> str:
 
 
 class ChannelsDialog(FormDialog):
-    def __init__(self, recording: Recording, shown: list[int], parent: QWidget | None = None) -> None:
-        super().__init__(tr("Channels"), tr("Check the channels to show, and drag them into order."), parent)
+    """The channels of a pane, of which there must be one, or those that play a role."""
+
+    def __init__(
+        self, recording: Recording, shown: list[int], parent: QWidget | None = None, role: Role | None = None
+    ) -> None:
+        if role:
+            super().__init__(translate(role.label), tr("Check every channel of this kind."), parent)
+        else:
+            super().__init__(tr("Channels"), tr("Check the channels to show, and drag them into order."), parent)
         self._list = QListWidget()
-        self._list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         self._list.setAccessibleName(tr("Channels"))
         self._list.setPalette(QApplication.palette(QCheckBox()))  # so that empty boxes show in the dark
         self._list.setMinimumHeight(320)
@@ -25,7 +31,9 @@ class ChannelsDialog(FormDialog):
             item = QListWidgetItem(describe_channel(index, recording.channels[index]), self._list)
             item.setData(Qt.ItemDataRole.UserRole, index)
             item.setCheckState(Qt.CheckState.Checked if index in shown else Qt.CheckState.Unchecked)
-        self._list.itemChanged.connect(self._check)
+        if not role:
+            self._list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+            self._list.itemChanged.connect(self._check)
         self.form.addRow(self._list)
         self._list.setFocus()
 

@@ -9,6 +9,7 @@ from apneaviewer.gui.traces.reduction import ENVELOPE_BIN_S, Envelope, Extremes,
 from apneaviewer.gui.traces.scaling import NEIGHBORHOOD_S, SWING_BIN_S, value_range
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Channel, FormatError, Progress, Role
 from apneaviewer.model import Signal as Samples
+from apneaviewer.model.roles import ELECTRODE_ROLES
 
 _MOST_UNKNOWN_CHANNELS = 8
 # A page with more samples of one channel than this is drawn from the envelope, and waits for it.
@@ -68,7 +69,7 @@ class Montage(QObject):
         roles = recording.roles
         if Role.THORAX in roles and Role.ABDOMEN in roles:
             roles.pop(Role.BELT_SUM, None)
-        indices = [roles[role] for role in Role if role in roles]
+        indices = [roles[role] for role in Role if role in roles and role not in ELECTRODE_ROLES]
         self.show(indices or list(range(len(recording.channels)))[:_MOST_UNKNOWN_CHANNELS], keep=False)
 
     def show(self, indices: list[int], keep: bool = True) -> None:
