@@ -14,6 +14,8 @@ from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.formats.roles import with_guessed_roles
 from apneaviewer.formats.wfdb.header import read_wfdb_header
 from apneaviewer.model import Channel, EpisodeType, Recording, Role
+from apneaviewer.model.roles import ELECTRODE_ROLES
+from apneaviewer.signals.leads import usual_leads
 from tests.formats.made import put, timed
 
 
@@ -117,7 +119,21 @@ def test_roles(samples, name, expected):
         recording = with_guessed_roles(Recording(name, channels, 1))
     else:
         recording = read_recording(samples / name)
-    assert {f"{c.role}={c.label}" for c in recording.channels if c.role} == set(expected.split(","))
+    breathing = [c for c in recording.channels if c.role and c.role not in ELECTRODE_ROLES]
+    assert {f"{c.role}={c.label}" for c in breathing} == set(expected.split(","))
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("nox_a1_2min.edf", "E1-M2,E2-M1,F4-M1,C4-M1,O2-M1,1-F,ECG,Right Leg,Left Leg"),
+        ("psg_ipa_SN5_sample.edf", "EOG E1-M2,EOG E2-M2,EEG F4-M1,EEG C4-M1,EEG O2-M1,EMG chin,ECG,EMG LAT,EMG RAT"),
+    ],
+)
+def test_the_usual_leads_of_a_polysomnogram(samples, name, expected):
+    recording = read_recording(samples / "edf-public" / name)
+    leads = [lead for role in ELECTRODE_ROLES for lead in usual_leads(recording, role)]
+    assert [lead.channel(recording).label for lead in leads] == expected.split(",")
 
 
 def test_label_counts(samples):
