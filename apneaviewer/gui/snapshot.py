@@ -1,9 +1,10 @@
 """A picture of one page, drawn without showing a window."""
 
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEventLoop
+from PySide6.QtCore import QCoreApplication
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from apneaviewer.gui.common.theme import apply_theme
@@ -43,7 +44,8 @@ def save_snapshot(
     session.viewport.show(start_s, span_s)
     page.resize(*size)
     while session.workers.busy or figures.busy:
-        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        QCoreApplication.processEvents()
+        time.sleep(0.005)  # Qt's own wait for events may never return on Windows
     QCoreApplication.processEvents()
     picture = page.grab()
     with replacing(path, sources) as temporary:

@@ -1,8 +1,9 @@
 """The review file: what it holds, and where it lies. docs/review.md describes the format."""
 
 import hashlib
-import os
 import re
+import secrets
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -106,8 +107,17 @@ class ReviewEncoder:
 
 
 def is_writable(folder: Path) -> bool:
-    # An administrator may write anywhere, but a folder that is marked read-only is meant to stay so.
-    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
+    """Found by making a file there. Windows says yes of any folder, and marks Documents and Desktop read-only."""
+    probe = folder / f".apneaviewer-{secrets.token_hex(6)}.tmp"
+    try:
+        # An administrator may write anywhere, but outside Windows a folder without write bits is meant to stay so.
+        if sys.platform != "win32" and not folder.stat().st_mode & 0o222:
+            return False
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _private_prefix(recording: Recording) -> Path:
