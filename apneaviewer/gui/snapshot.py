@@ -11,6 +11,7 @@ from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.summary_strip import SummaryStrip
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Scoring
 from apneaviewer.storage.atomic import replacing
@@ -30,7 +31,7 @@ def save_snapshot(
     apply_theme("light")
     page = QWidget()
     session = Session(page)
-    figures, workbench = IndicesController(session), Workbench(session)
+    figures, workbench = IndicesController(session), Workbench(session, Viewports(session))
     workbench.scroll_bar.hide()
     workbench.readout.hide()
     layout = QVBoxLayout(page)
@@ -41,7 +42,7 @@ def save_snapshot(
     session.load(study)
     if scoring:
         session.put_scoring(scoring, make_current=True)
-    session.viewport.show(start_s, span_s)
+    workbench.viewports.breathing.show(start_s, span_s)
     page.resize(*size)
     while session.workers.busy or figures.busy:
         QCoreApplication.processEvents()

@@ -9,6 +9,7 @@ from apneaviewer.gui.common.actions import fill_menu, make_action
 from apneaviewer.gui.controllers.editing import EditController
 from apneaviewer.gui.controllers.navigation import NavigationController
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.montage import Montage
 from apneaviewer.gui.traces.overview import Overview
 from apneaviewer.gui.traces.page import Row
@@ -25,14 +26,14 @@ class Workbench(QWidget):
 
     cursor_moved = Signal(float)
 
-    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, viewports: Viewports, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.session = session
+        self.session, self.viewports = session, viewports
         self.montage = Montage(session)
-        self.overview = Overview(session)
-        self.traces = TraceView(session, self.montage)
-        self.navigation = NavigationController(self, session, self.montage)
-        self.editing = EditController(self, session)
+        self.overview = Overview(session, viewports.breathing)
+        self.traces = TraceView(session, viewports.breathing, self.montage)
+        self.navigation = NavigationController(self, session, viewports, self.montage)
+        self.editing = EditController(self, session, viewports.breathing)
         self.deselect = make_action(self, tr("Select Nothing"), self._deselect, "Esc")
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setAccessibleName(tr("Position in the night"))
@@ -55,7 +56,7 @@ class Workbench(QWidget):
         self.setFocusProxy(self.traces)
 
         session.loaded.connect(self._follow_viewport)
-        session.viewport.changed.connect(self._follow_viewport)
+        self.viewports.breathing.changed.connect(self._follow_viewport)
         self.scroll_bar.valueChanged.connect(self._scroll_to)
         self.traces.hovered.connect(self._show_cursor)
         self.traces.channel_menu_requested.connect(self._show_channel_menu)
@@ -67,13 +68,13 @@ class Workbench(QWidget):
         self.session.select(None)
 
     def _scroll_to(self, value: int) -> None:
-        self.session.viewport.show(value / _SCROLL_STEPS_A_SECOND)
+        self.viewports.breathing.show(value / _SCROLL_STEPS_A_SECOND)
 
     def _show_channel_menu(self, point: QPoint) -> None:
         self._channel_menu.popup(point)
 
     def _follow_viewport(self) -> None:
-        view = self.session.viewport
+        view = self.viewports.breathing
         low, high, span, start = (round(t * _SCROLL_STEPS_A_SECOND) for t in (*view.limits, view.span_s, view.start_s))
         with QSignalBlocker(self.scroll_bar):
             self.scroll_bar.setRange(low, max(low, high - span))

@@ -33,12 +33,12 @@ def browse(path):
     window = _window(path)
     window.workbench.montage.show(list(range(20)))
     wait_until(lambda: not window.busy)
-    report(turn_ms=median_ms(lambda _: window.session.viewport.scroll(1), 80), memory_mb=peak_memory_mb())
+    report(turn_ms=median_ms(lambda _: window.viewports.breathing.scroll(1), 80), memory_mb=peak_memory_mb())
 
 
 def episodes(path):
     window = _window(path)
-    view = window.session.viewport
+    view = window.viewports.breathing
     window.session.put_scoring(_many_episodes(window, 3000), make_current=True)
     wait_until(lambda: not window.busy)
     report(turn_ms=median_ms(lambda _: view.scroll(1)))

@@ -27,5 +27,5 @@ def user(new_user, night_file):
 def scorer(user):
     """In a review of the detector's result, with the first apnea on the page."""
     user.start_review()
-    user.session.viewport.show(150, 120)
+    user.traces.time_base.show(150, 120)
     return user

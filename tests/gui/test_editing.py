@@ -113,7 +113,7 @@ def test_a_night_is_reviewed_without_the_mouse(scorer):
     scorer.press("Space", "Space", "X", "Space")
     assert [e.status for e in scorer.episodes] == [Status.ACCEPTED, Status.REJECTED, Status.ACCEPTED, Status.UNREVIEWED]
     assert scorer.selected is scorer.episodes[3]
-    assert scorer.session.viewport.start_s < 800 < scorer.session.viewport.end_s
+    assert scorer.traces.time_base.start_s < 800 < scorer.traces.time_base.end_s
     scorer.wait()
     assert scorer.window.controllers.indices.summary.index == pytest.approx(9)
     assert "3 of 4 seen" in scorer.window.summary.text()
@@ -124,7 +124,7 @@ def test_a_night_is_reviewed_without_the_mouse(scorer):
 def test_an_episode_off_the_page_is_shown_before_it_is_accepted(scorer):
     scorer.press("Down", "End", "Space")
     assert scorer.selected.status is Status.UNREVIEWED
-    assert scorer.session.viewport.start_s < 200
+    assert scorer.traces.time_base.start_s < 200
 
 
 def test_most_doubtful_first(scorer):
@@ -216,7 +216,7 @@ def test_a_review_of_a_detector_takes_along_the_arousals_that_it_used(user, nigh
 
 
 def test_a_key_during_a_drag_acts_on_the_dragged_episode(scorer):
-    scorer.session.viewport.show(150, 300)
+    scorer.traces.time_base.show(150, 300)
     scorer.click(210)
     surface = scorer.traces.viewport()
     QTest.mousePress(surface, LEFT, NO_MODIFIER, scorer.point_at(410))

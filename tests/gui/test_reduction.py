@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from apneaviewer import read_recording
 from apneaviewer.gui.common.theme import Inks, apply_theme
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.reduction import build_envelopes, polyline, read_reduced, reduce_signal
 from apneaviewer.gui.traces.scaling import SWING_BIN_S, value_range
 from apneaviewer.gui.workbench import Workbench
@@ -64,7 +65,7 @@ def test_the_painted_trace_shows_a_lone_spike_and_leaves_a_gap_empty(qtbot):
     recording = Recording("spike", (Channel.from_values("EEG", "", 256, values),), 300)
     apply_theme("light")
     session = Session()
-    bench = Workbench(session)
+    bench = Workbench(session, Viewports(session))
     qtbot.addWidget(bench)
     session.load(Study(recording, Vitals()))
     qtbot.waitUntil(lambda: not session.workers.busy)

@@ -25,12 +25,12 @@ def test_each_edit_is_saved_and_reopening_restores_work_and_place(scorer, new_us
     scorer.press("Down", "C")
     assert read_scoring(wait_until_saved(scorer)).episodes[0].type is EpisodeType.CENTRAL_APNEA
     scorer.press("Space", "X")
-    episodes, selected, start_s = scorer.episodes, scorer.selected, scorer.session.viewport.start_s
+    episodes, selected, start_s = scorer.episodes, scorer.selected, scorer.traces.time_base.start_s
     assert scorer.window.close()
     again = new_user()
     again.open(night_file)
     assert (again.episodes, again.selected) == (episodes, selected)
-    assert (again.session.viewport.start_s, again.session.viewport.span_s) == (start_s, 120)
+    assert (again.traces.time_base.start_s, again.traces.time_base.span_s) == (start_s, 120)
     assert {path: path.read_bytes() for path in sources} == sources
 
 

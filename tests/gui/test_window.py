@@ -130,7 +130,7 @@ def test_a_scoring_that_does_not_fit_can_be_shifted(user, tmp_path):
 
 
 def test_keys_wheel_and_scroll_bar_move_the_page(user):
-    view = user.session.viewport
+    view = user.traces.time_base
     for keys, expected in (
         (["PgDown", "Right"], (330, 300)),
         (["PgUp", "Left"], (0, 300)),
@@ -155,7 +155,7 @@ def test_keys_wheel_and_scroll_bar_move_the_page(user):
 def test_the_overview_navigates(user):
     overview = user.window.workbench.overview
     QTest.mouseClick(overview, LEFT, NO_MODIFIER, QPoint((GUTTER + overview.width() - 8) // 2, 10))
-    assert user.session.viewport.middle_s == pytest.approx(600, abs=3)
+    assert user.traces.time_base.middle_s == pytest.approx(600, abs=3)
 
 
 def test_the_cursor_reads_time_and_value(user):
@@ -193,7 +193,7 @@ def test_the_table_sorts_filters_and_keeps_step_with_the_traces(user):
     QTest.mouseClick(header.viewport(), LEFT, NO_MODIFIER, QPoint(header.sectionPosition(names.index("nadir")) + 15, 8))
     assert column("nadir")[:4] == ["84", "86", "88", "90"]
     QTest.mouseClick(view.viewport(), LEFT, NO_MODIFIER, view.visualRect(table.model.index(0, 0)).center())
-    assert user.session.viewport.start_s < 800 < user.session.viewport.end_s
+    assert user.traces.time_base.start_s < 800 < user.traces.time_base.end_s
     user.press("Down")
     assert (user.selected.spo2_nadir, view.currentIndex().row()) == (86, 1)
     user.press("Home")
@@ -237,7 +237,7 @@ def test_a_running_detector_leaves_the_window_free_and_can_be_stopped(
     user.window.controllers.files.open(night_file)
     qtbot.waitUntil(lambda: started.is_set() and user.window.status.progress.value() == 50)
     user.press("PgDown")
-    assert user.session.viewport.start_s == 300
+    assert user.traces.time_base.start_s == 300
     if ending == "cancel":
         QTest.mouseClick(user.window.status.cancel, LEFT)
     else:
@@ -287,9 +287,9 @@ def test_layout_and_theme_persist_and_can_be_reset(user, new_user, night_file):
     again = new_user()
     again.open(night_file)
     evidence = again.window.docks.by_name["evidence"]
-    assert (Inks.current().dark, evidence.isVisible(), again.session.viewport.span_s) == (True, False, 120)
+    assert (Inks.current().dark, evidence.isVisible(), again.traces.time_base.span_s) == (True, False, 120)
     again.window.commands.reset.trigger()
-    assert (Inks.current().dark, evidence.isVisible(), again.session.viewport.span_s) == (False, True, 300)
+    assert (Inks.current().dark, evidence.isVisible(), again.traces.time_base.span_s) == (False, True, 300)
 
 
 def test_version_1_preferences_open_and_newer_ones_are_left_alone(user_home):

@@ -11,15 +11,21 @@ from apneaviewer.gui.controllers.review import ReviewController
 from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 
 
 class Controllers:
     """`parent` owns them, and their dialogs open over it."""
 
-    def __init__(self, parent: QWidget, session: Session, banners: Banners, preferences: Preferences) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, viewports: Viewports, banners: Banners, preferences: Preferences
+    ) -> None:
+        self.viewports = viewports
         self.indices = IndicesController(session)
         self.detection = DetectionController(session, banners)
-        self.saving = SaveController(parent, session, self.detection, banners, preferences)
-        self.review = ReviewController(parent, session, self.saving, banners, preferences)
-        self.files = FileController(parent, session, self.detection, self.saving, self.review, banners, preferences)
-        self.export = ExportController(parent, session, banners)
+        self.saving = SaveController(parent, session, viewports.breathing, self.detection, banners, preferences)
+        self.review = ReviewController(parent, session, viewports.breathing, self.saving, banners, preferences)
+        self.files = FileController(
+            parent, session, viewports.breathing, self.detection, self.saving, self.review, banners, preferences
+        )
+        self.export = ExportController(parent, session, viewports.breathing, banners)

@@ -2,6 +2,7 @@
 
 from apneaviewer.analysis.agreement import Agreement
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Span
 from apneaviewer.model.language import tr
 
@@ -10,13 +11,13 @@ def _inside(inner: Span, outer: Span) -> bool:
     return outer[0] - 1e-6 <= inner[0] < inner[1] <= outer[1] + 1e-6
 
 
-def step_disagreement(session: Session, agreement: Agreement | None, direction: int) -> None:
+def step_disagreement(session: Session, view: Viewport, agreement: Agreement | None, direction: int) -> None:
     """Select the next (1) or the previous (-1) place where the current scoring and the reference differ."""
     if agreement is None:
         session.notified.emit(tr("Choose a reference that differs from the current scoring to compare them."))
         return
-    view, span = session.viewport, session.selected_span
-    on_page = span and view.start_s <= span[1] and span[0] <= view.end_s
+    span = session.selected_span
+    on_page = span and view.shows(span)
     here = span if span and on_page else (view.start_s - 1e-6,) * 2 if direction > 0 else (view.end_s,) * 2
     ahead = [
         other for other in agreement.disagreements if (other[0] - here[0]) * direction > 0 and not _inside(here, other)
@@ -36,4 +37,4 @@ def step_disagreement(session: Session, agreement: Agreement | None, direction: 
         session.select(entry)
     else:
         session.select_stretch((start_s, end_s))
-    view.reveal(start_s, end_s)
+    session.reveal(start_s, end_s)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action
 from apneaviewer.gui.common.form import ask_text
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Stage, Status
 from apneaviewer.model.language import tr
 from apneaviewer.review import edits
@@ -37,8 +38,9 @@ _MERGE_REACH_S = 60.0
 
 
 class EditController(QObject):
-    def __init__(self, owner: QWidget, session: Session) -> None:
+    def __init__(self, owner: QWidget, session: Session, viewport: Viewport) -> None:
         super().__init__(owner)
+        self._viewport = viewport
         self._owner, self._session = owner, session
         self._conditions: list[tuple[QAction, Callable[[], object]]] = []
         self.cursor_s: float | None = None
@@ -176,7 +178,7 @@ class EditController(QObject):
     def _decide(self, status: Status) -> None:
         """Only what is on screen can be decided on; otherwise it is brought there first."""
         session, episode = self._session, self._session.own_selection
-        if episode and not episode.overlap_s(session.viewport.start_s, session.viewport.end_s) and episode.duration_s:
+        if episode and not episode.overlap_s(self._viewport.start_s, self._viewport.end_s) and episode.duration_s:
             session.select(session.selected, reveal=True)
             return
         self._edit(lambda episode: edits.set_status([episode], status))
@@ -186,7 +188,7 @@ class EditController(QObject):
         session = self._session
         assert session.review
         scoring, span = session.review.scoring, session.selected_span
-        after_s = span[0] + 1e-6 if span else session.viewport.start_s
+        after_s = span[0] + 1e-6 if span else self._viewport.start_s
         if found := next_unreviewed(scoring, after_s, self.doubtful_first.isChecked()):
             session.set_current(scoring.name)
             session.select(Entry(scoring.name, found), reveal=True)
@@ -225,19 +227,19 @@ class EditController(QObject):
         """Of the epoch in which the selection starts, or else of the one in the middle of the page."""
         session, span = self._session, self._session.selected_span
         assert session.review
-        on_page = span and session.viewport.start_s <= span[0] <= session.viewport.end_s
-        time_s = span[0] if span and on_page else session.viewport.middle_s
+        on_page = span and self._viewport.start_s <= span[0] <= self._viewport.end_s
+        time_s = span[0] if span and on_page else self._viewport.middle_s
         session.apply(edits.set_stage(session.review.scoring.hypnogram or session.hypnogram, time_s, stage))
 
     def _select_stretch(self) -> None:
-        view = self._session.viewport
+        view = self._viewport
         half_s = min(_NEW_STRETCH_S, view.span_s / 2) / 2
         self._session.select_stretch((round(view.middle_s - half_s, 1), round(view.middle_s + half_s, 1)))
 
     def _nudge(self, start_by_s: float, end_by_s: float) -> None:
         session, span = self._session, self._session.selected_span
         assert span
-        (low, high), start_s, end_s = session.viewport.limits, span[0] + start_by_s, span[1] + end_by_s
+        (low, high), start_s, end_s = self._viewport.limits, span[0] + start_by_s, span[1] + end_by_s
         if (start_by_s < 0 and start_s < low) or (end_by_s > 0 and end_s > high) or end_s - start_s < edits.SHORTEST_S:
             return
         if episode := session.own_selection:

@@ -11,6 +11,7 @@ from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Progress, Scoring
 from apneaviewer.model.language import tr
 from apneaviewer.review.edits import Edit
@@ -19,8 +20,9 @@ _TOPIC = "export"
 
 
 class ExportController(QObject):
-    def __init__(self, window: QWidget, session: Session, banners: Banners) -> None:
+    def __init__(self, window: QWidget, session: Session, viewport: Viewport, banners: Banners) -> None:
         super().__init__(window)
+        self._viewport = viewport
         self._window, self._session, self._banners = window, session, banners
         self.workers = Workers(self, threads=1)
 
@@ -61,7 +63,7 @@ class ExportController(QObject):
         session = self._session
         recording, scoring, sources = session.recording, self._scoring(), self._sources()
         dialog = ExportExcerptDialog(
-            recording, session.stretch or (session.viewport.start_s, session.viewport.end_s), self._window
+            recording, session.stretch or (self._viewport.start_s, self._viewport.end_s), self._window
         )
         if not run_dialog(dialog):
             return

@@ -23,6 +23,7 @@ from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Origin, Recording, Scoring
 from apneaviewer.model.language import tr
 from apneaviewer.model.roles import RoleChannels
@@ -44,6 +45,7 @@ class FileController(QObject):
         self,
         window: QWidget,
         session: Session,
+        viewport: Viewport,
         detecting: DetectionController,
         saving: SaveController,
         reviewing: ReviewController,
@@ -51,6 +53,7 @@ class FileController(QObject):
         preferences: Preferences,
     ) -> None:
         super().__init__(window)
+        self._viewport = viewport
         self._window, self._session, self._detecting, self._saving = window, session, detecting, saving
         self._reviewing, self._banners, self._preferences = reviewing, banners, preferences
         self.workers = Workers(self)
@@ -122,11 +125,12 @@ class FileController(QObject):
         choices = self._preferences.choices
         own = own_review(reviews, choices.scorer)
         self._detecting.settings = dict(own.document.detector_settings if own else choices.detector_settings)
-        self._session.load(study, span_s=choices.span_s)
+        self._session.load(study)
+        self._viewport.show(0, choices.span_s)
         if study.recording.path:
             self._preferences.add_recent(str(study.recording.path.absolute()))
         else:
-            self._session.viewport.show(busiest_page(study.reference, choices.span_s))  # the demo begins awake
+            self._viewport.show(busiest_page(study.reference, choices.span_s))  # the demo begins awake
         if notes := [*study.recording.warnings, *study.problems]:
             self._banners.tell(_TOPIC, " ".join(notes))
         for scoring in study.scorings:

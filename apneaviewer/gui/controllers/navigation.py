@@ -9,16 +9,18 @@ from apneaviewer.gui.common.actions import MenuItems, make_action
 from apneaviewer.gui.dialogs.channels import ChannelsDialog
 from apneaviewer.gui.dialogs.go_to import GoToDialog
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.episodes import is_prominent
 from apneaviewer.gui.traces.montage import Montage
 from apneaviewer.model.language import tr
 
 
 class NavigationController(QObject):
-    def __init__(self, owner: QWidget, session: Session, montage: Montage) -> None:
+    def __init__(self, owner: QWidget, session: Session, viewports: Viewports, montage: Montage) -> None:
         super().__init__(owner)
+        self._viewports = viewports
         self._owner, self._session, self._montage = owner, session, montage
-        act, view = partial(make_action, owner), session.viewport
+        act, view = partial(make_action, owner), self._viewports.breathing
         self.previous_page = act(tr("Previous Page"), lambda: view.scroll(-1), "PgUp")
         self.next_page = act(tr("Next Page"), lambda: view.scroll(1), "PgDown")
         self.previous_episode = act(tr("Previous Episode"), lambda: self._step(-1), "Up; P")
@@ -56,13 +58,13 @@ class NavigationController(QObject):
         ]
 
     def _zoom(self, steps: int) -> None:
-        view, span = self._session.viewport, self._session.selected_span
+        view, span = self._viewports.breathing, self._session.selected_span
         on_page = span and view.start_s <= sum(span) / 2 <= view.end_s
         view.zoom(steps, sum(span) / 2 if span and on_page else None)
 
     def _step(self, direction: int) -> None:
         """In the table's order from a listed episode on the page; otherwise by time, from the page."""
-        session, view = self._session, self._session.viewport
+        session, view = self._session, self._viewports.breathing
         if session.listed:
             entries = session.listed()
         else:
@@ -82,9 +84,9 @@ class NavigationController(QObject):
             session.select(found, reveal=True)
 
     def _go_to(self) -> None:
-        dialog = GoToDialog(self._session.recording, self._session.viewport.start_s, self._owner)
+        dialog = GoToDialog(self._session.recording, self._viewports.breathing.start_s, self._owner)
         if dialog.ask():
-            self._session.viewport.center_on(dialog.time_s())
+            self._viewports.breathing.center_on(dialog.time_s())
 
     def _choose_channels(self) -> None:
         dialog = ChannelsDialog(self._session.recording, self._montage.indices, self._owner)

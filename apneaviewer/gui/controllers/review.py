@@ -14,6 +14,7 @@ from apneaviewer.gui.dialogs.sign_off import SignOffDialog
 from apneaviewer.gui.dialogs.start_review import StartReviewDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError, Origin
 from apneaviewer.model.language import tr
 from apneaviewer.model.paths import data_folder
@@ -36,9 +37,16 @@ class ReviewController(QObject):
     """The review that was opened was made with other channel roles: these."""
 
     def __init__(
-        self, window: QWidget, session: Session, saving: SaveController, banners: Banners, preferences: Preferences
+        self,
+        window: QWidget,
+        session: Session,
+        viewport: Viewport,
+        saving: SaveController,
+        banners: Banners,
+        preferences: Preferences,
     ) -> None:
         super().__init__(window)
+        self._viewport = viewport
         self._window, self._session, self._saving = window, session, saving
         self._banners, self._preferences = banners, preferences
 
@@ -84,7 +92,7 @@ class ReviewController(QObject):
         ):
             return
         if document.page:
-            session.viewport.show(document.page[0], document.page[1] - document.page[0])
+            self._viewport.show(document.page[0], document.page[1] - document.page[0])
         if selected := next(
             (e for e in review.scoring.episodes if e.onset_s == document.selected_onset_s and e.type.is_respiratory),
             None,

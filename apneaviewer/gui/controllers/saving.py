@@ -10,6 +10,7 @@ from apneaviewer.gui.common.crashes import describe_failure
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.model.language import tr
 from apneaviewer.review.keeping import ReviewKeeper
@@ -27,11 +28,13 @@ class SaveController(QObject):
         self,
         window: QWidget,
         session: Session,
+        viewport: Viewport,
         detecting: DetectionController,
         banners: Banners,
         preferences: Preferences,
     ) -> None:
         super().__init__(window)
+        self._viewport = viewport
         self._window, self._session, self._detecting = window, session, detecting
         self._banners, self._preferences = banners, preferences
         self._keeper: ReviewKeeper | None = None
@@ -72,7 +75,7 @@ class SaveController(QObject):
                 session.recording.all_roles,
                 dict(self._detecting.settings),
                 tuple(review.audit),
-                (session.viewport.start_s, session.viewport.end_s),
+                (self._viewport.start_s, self._viewport.end_s),
                 selected.onset_s if selected else None,
             )
             self._keeper.save(document)

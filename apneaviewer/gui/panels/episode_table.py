@@ -10,6 +10,7 @@ from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.episode_cells import EpisodeCells
 from apneaviewer.gui.panels.episode_model import EpisodeModel
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.episodes import is_prominent
 from apneaviewer.model import Episode, EpisodeType, Status
 from apneaviewer.model.language import tr
@@ -21,8 +22,11 @@ _CELL_PADDING = 10
 class EpisodeTable(QWidget):
     """Lists the current scoring, and in gray the reference's episodes that it missed."""
 
-    def __init__(self, session: Session, figures: IndicesController, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, session: Session, viewport: Viewport, figures: IndicesController, parent: QWidget | None = None
+    ) -> None:
         super().__init__(parent)
+        self._viewport = viewport
         self._session, self._figures = session, figures
         self.model = model = EpisodeModel(session, figures)
         self._chosen: Sequence[Episode] = ()
@@ -69,9 +73,9 @@ class EpisodeTable(QWidget):
         session.loaded.connect(self._show_all)
         session.scorings_changed.connect(self._go_stale)
         session.selection_changed.connect(self._follow_selection)
-        session.viewport.changed.connect(self._follow_page)
+        self._viewport.changed.connect(self._follow_page)
         figures.changed.connect(self.refresh)
-        session.listed = self._fresh_entries
+        session.set_listing(self._fresh_entries)
 
     def _make_view(self) -> QTableView:
         view = QTableView()
@@ -189,7 +193,7 @@ class EpisodeTable(QWidget):
 
     def _follow_page(self) -> None:
         """With no episode selected on the page, the list scrolls to the page's first."""
-        view, span, header = self._session.viewport, self._session.selected_span, self.view.horizontalHeader()
+        view, span, header = self._viewport, self._session.selected_span, self.view.horizontalHeader()
         by_time = header.sortIndicatorSection() == 0 and header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
         if self.isVisible() and by_time and not (span and view.start_s <= span[0] <= view.end_s) and self.model.entries:
             row = bisect_left(self.model.entries, view.start_s, key=lambda entry: entry.episode.onset_s)

@@ -30,6 +30,7 @@ class ToolBar(QToolBar):
 
     def __init__(self, session: Session, commands: Commands, menus: Menus, bench: Workbench) -> None:
         super().__init__()
+        self._viewport = bench.viewports.breathing
         self.setObjectName("tools")
         self.setWindowTitle(tr("Tool Bar"))
         self.setMovable(False)
@@ -68,7 +69,7 @@ class ToolBar(QToolBar):
         self._add(tr("Train"), commands.train)
         self._add(tr("Keys"), menus.keys)
         self.span.activated.connect(self._choose_span)
-        self._session.viewport.changed.connect(self._show_span)
+        self._viewport.changed.connect(self._show_span)
         self._session.loaded.connect(self._show_span)
         self._session.scorings_changed.connect(self._show_review_buttons)
 
@@ -91,11 +92,11 @@ class ToolBar(QToolBar):
         self.addWidget(button)
 
     def _choose_span(self, index: int) -> None:
-        view = self._session.viewport
+        view = self._viewport
         view.center_on(view.middle_s, (*SPANS_S, view.whole_s)[index])
 
     def _show_span(self) -> None:
-        view = self._session.viewport
+        view = self._viewport
         nearest = min(range(len(SPANS_S)), key=lambda index: abs(SPANS_S[index] - view.span_s))
         self.span.setCurrentIndex(len(SPANS_S) if view.span_s >= view.whole_s else nearest)
 

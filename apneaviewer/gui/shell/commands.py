@@ -125,7 +125,9 @@ class Commands(QObject):
         self.disagreements = [
             scored(
                 text,
-                lambda direction=direction: step_disagreement(session, controllers.indices.agreement, direction),
+                lambda direction=direction: step_disagreement(
+                    session, controllers.viewports.breathing, controllers.indices.agreement, direction
+                ),
                 key,
             )
             for text, direction, key in (

@@ -24,9 +24,10 @@ class Docks(QObject):
         self, window: QMainWindow, workbench: Workbench, figures: IndicesController, detecting: DetectionController
     ) -> None:
         super().__init__(window)
+        self._viewport = workbench.viewports.breathing
         self._window, self._session, self._figures, self._detecting = window, workbench.session, figures, detecting
         session = self._session
-        self.table, self.inspector = EpisodeTable(session, figures), Inspector(session)
+        self.table, self.inspector = EpisodeTable(session, self._viewport, figures), Inspector(session)
         self.indices, self.agreement, self.method = IndicesPanel(), AgreementPanel(), MethodPanel()
         self.by_name = {
             "episodes": self._dock("episodes", tr("Episodes"), self.table),
@@ -51,7 +52,7 @@ class Docks(QObject):
         self.agreement.episodes_chosen.connect(self._list_episodes)
         self.table.filter.activated.connect(lambda: workbench.setFocus())
         workbench.cursor_moved.connect(self._move_cursor)
-        for signal in (session.viewport.changed, session.selection_changed, session.scorings_changed):
+        for signal in (self._viewport.changed, session.selection_changed, session.scorings_changed):
             signal.connect(self._follow_page)
 
     def _dock(self, name: str, title: str, panel: QWidget) -> QDockWidget:
@@ -112,7 +113,7 @@ class Docks(QObject):
         self.table.list_episodes(episodes)
 
     def _follow_page(self) -> None:
-        view, span = self._session.viewport, self._session.selected_span
+        view, span = self._viewport, self._session.selected_span
         self._move_cursor(sum(span) / 2 if span and view.start_s <= sum(span) / 2 <= view.end_s else view.middle_s)
 
     def _move_cursor(self, time_s: float) -> None:

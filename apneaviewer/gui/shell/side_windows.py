@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Origin
 
 if TYPE_CHECKING:
@@ -23,8 +24,11 @@ def _bring_up(window: QWidget) -> None:
 
 
 class SideWindows(QObject):
-    def __init__(self, window: QWidget, session: Session, open_night: Callable[[Path], None]) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, viewport: Viewport, open_night: Callable[[Path], None]
+    ) -> None:
         super().__init__(window)
+        self._viewport = viewport
         self._window, self._session, self._open_night = window, session, open_night
         self.training: TrainingWindow | None = None
         self.study_list: StudyListDialog | None = None
@@ -44,7 +48,7 @@ class SideWindows(QObject):
                 if scoring.has_breathing
                 and (scoring.review.signed_at if scoring.review else scoring.origin is not Origin.DETECTOR)
             ]
-            self.training.offer_night(session.study, keys, (session.viewport.start_s, session.viewport.end_s))
+            self.training.offer_night(session.study, keys, (self._viewport.start_s, self._viewport.end_s))
         _bring_up(self.training)
 
     def _hide_the_night(self, blind: bool) -> None:

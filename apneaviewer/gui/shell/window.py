@@ -21,6 +21,7 @@ from apneaviewer.gui.shell.side_windows import SideWindows
 from apneaviewer.gui.shell.welcome import Welcome
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model.language import tr
 
@@ -34,10 +35,11 @@ class MainWindow(QMainWindow):
         self.preferences = preferences = Preferences()
         apply_theme(preferences.choices.theme)
         self.session = session = Session(self)
+        self.viewports = viewports = Viewports(session)
         self.banners = banners = Banners()
-        self.controllers = controllers = Controllers(self, session, banners, preferences)
-        self.side_windows = SideWindows(self, session, controllers.files.open)
-        self.workbench = Workbench(session)
+        self.controllers = controllers = Controllers(self, session, viewports, banners, preferences)
+        self.side_windows = SideWindows(self, session, viewports.breathing, controllers.files.open)
+        self.workbench = Workbench(session, viewports)
         self.summary = SummaryStrip(session, controllers.indices)
         self.docks = Docks(self, self.workbench, controllers.indices, controllers.detection)
         self.commands = commands = Commands(self, session, controllers, preferences, self.docks, self.side_windows)
@@ -104,7 +106,7 @@ class MainWindow(QMainWindow):
         apply_theme(self.preferences.choices.theme)
         self.docks.arrange()
         self.workbench.montage.reset()
-        self.session.viewport.show(self.session.viewport.start_s, self.preferences.choices.span_s)
+        self.viewports.breathing.show(self.viewports.breathing.start_s, self.preferences.choices.span_s)
 
     @property
     def busy(self) -> bool:
@@ -140,7 +142,7 @@ class MainWindow(QMainWindow):
         geometry, layout = (
             bytes(state.toBase64().data()).decode() for state in (self.saveGeometry(), self.docks.layout())
         )
-        view = self.session.viewport
+        view = self.viewports.breathing
         span_s = view.span_s if self.session.is_open and view.span_s < view.whole_s else self.preferences.choices.span_s
         self.preferences.change(geometry=geometry, layout=layout, span_s=float(span_s))
         self.controllers.indices.stop()

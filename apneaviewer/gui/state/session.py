@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from apneaviewer.gui.common.workers import Job, Workers
-from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S, Viewport
 from apneaviewer.model import (
     AnalysisOptions,
     ApneaViewerError,
@@ -43,20 +42,23 @@ def _no_study() -> Study:
 
 
 class Session(QObject):
-    """Its owner calls `close` before dropping it."""
+    """Others read its attributes, and only its own methods change them. Its owner calls `close` before dropping it."""
 
+    opened = Signal()
+    """Another night. It comes just before `loaded`."""
     loaded = Signal()
     """Another night, or other channel roles."""
     scorings_changed = Signal()
     selection_changed = Signal()
     edited = Signal()
     """The review changed, and wants saving."""
+    reveal_requested = Signal(float, float)
+    """A stretch of time that the panes should show."""
     notified = Signal(str)
     """Something that the user should read."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.viewport = Viewport(self)
         self.workers = Workers(self)
         self.blind = False
         """While a student scores, the rules' verdicts stay hidden; plain measurements do not."""
@@ -81,16 +83,16 @@ class Session(QObject):
         self.judge: Judge | None = None
         self.options = study.options_for(None)
 
-    def load(self, study: Study | None, limits: Span | None = None, span_s: float = DEFAULT_SPAN_S) -> None:
-        """Show a night with its scorings. `limits` confines scrolling to a stretch of it."""
+    def load(self, study: Study | None, blind: bool = False) -> None:
+        """Show a night with its scorings."""
+        self.blind = blind
         self.workers.cancel_all()
         self._reset(study or _no_study())
         self.scorings = {scoring.name: scoring for scoring in self._opened.scorings}
         self.reference_name = self._opened.reference.name if self._opened.reference else None
         self.current_name = self.reference_name or next(iter(self.scorings), None)
-        self.viewport.limits = limits or (0.0, self.recording.duration_s)
+        self.opened.emit()
         self.loaded.emit()
-        self.viewport.show(self.viewport.limits[0], span_s)
         self.scorings_changed.emit()
         self.selection_changed.emit()
 
@@ -196,6 +198,9 @@ class Session(QObject):
             if self.selected and self.selected.scoring != name:
                 self.select(None)
 
+    def set_listing(self, listed: Callable[[], list[Entry]]) -> None:
+        self.listed = listed
+
     def set_reference(self, name: str | None) -> None:
         self.reference_name = name
         self.scorings_changed.emit()
@@ -211,8 +216,11 @@ class Session(QObject):
     def select(self, entry: Entry | None, reveal: bool = False) -> None:
         self.selected, self.stretch = entry, None
         if entry and reveal:
-            self.viewport.reveal(entry.episode.onset_s, entry.episode.end_s)
+            self.reveal(entry.episode.onset_s, entry.episode.end_s)
         self.selection_changed.emit()
+
+    def reveal(self, start_s: float, end_s: float) -> None:
+        self.reveal_requested.emit(start_s, end_s)
 
     def select_stretch(self, span: Span) -> None:
         self.selected, self.stretch = None, span
@@ -261,9 +269,9 @@ class Session(QObject):
             return
         build = partial(self.study.judge, settings)
         # Without breathing signals there is nothing to measure, and the detector says so.
-        self._judging = self.workers.start(build, self._set_judge, lambda message: self._set_judge(None))
+        self._judging = self.workers.start(build, self.set_judge, lambda message: self.set_judge(None))
 
-    def _set_judge(self, judge: "Judge | None") -> None:
+    def set_judge(self, judge: "Judge | None") -> None:
         self.judge = judge
         self.selection_changed.emit()
 

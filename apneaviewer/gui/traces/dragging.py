@@ -65,7 +65,7 @@ class Drag:
     def move_to(self, page: Page, x: float) -> None:
         if self.span is None and abs(x - self.pressed_x) < _LEAST_DRAG_PIXELS:
             return
-        low, high = self.session.viewport.limits
+        low, high = 0.0, self.session.recording.duration_s
         time_s = page.time_at(x)
         if self.entry is None or self.grip in (Grip.RULER, Grip.NEW):
             start_s, end_s = sorted(min(max(round(t, 1), low), high) for t in (self.pressed_s, time_s))

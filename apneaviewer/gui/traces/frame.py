@@ -1,4 +1,4 @@
-"""Paints what surrounds the traces: channel names and scales, the clock axis, the stages and the grid."""
+"""Paints what surrounds the traces: channel names and scales, the clock axis and the grid."""
 
 import math
 
@@ -6,11 +6,12 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 
 from apneaviewer.gui.state.session import Session
-from apneaviewer.gui.traces.canvas import CENTER, LEFT, RIGHT, Canvas, clock_ticks
-from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, STAGE_HEIGHT, Page, Row
+from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks
+from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, Page, Row
 from apneaviewer.gui.traces.scaling import LEVEL_ROLES
 from apneaviewer.gui.traces.selection import READOUT_PIXELS, readout_center
-from apneaviewer.model import Hypnogram, Role, Span, Stage
+from apneaviewer.gui.traces.stages import paint_stages
+from apneaviewer.model import Role, Span
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr
 from apneaviewer.signals.filters import runs
@@ -56,7 +57,7 @@ def paint_frame(canvas: Canvas, page: Page, session: Session, selected: Span | N
         if row.channel.role in LEVEL_ROLES:
             _paint_scale(canvas, page, row)
     if hypnogram := session.hypnogram:
-        _paint_stages(canvas, page, hypnogram)
+        paint_stages(canvas, page, hypnogram)
 
 
 def _paint_row_name(canvas: Canvas, row: Row, active: bool) -> None:
@@ -105,21 +106,3 @@ def _paint_missing(canvas: Canvas, page: Page, row: Row) -> None:
         canvas.fill(box, shade)
         if box.width() > 80:
             canvas.text(box, tr("no signal"), canvas.inks.faint_text)
-
-
-def _paint_stages(canvas: Canvas, page: Page, hypnogram: Hypnogram) -> None:
-    inks, top = canvas.inks, page.rows_top - STAGE_HEIGHT
-    canvas.text(QRectF(8, top, GUTTER - 12, STAGE_HEIGHT), tr("Stage"), inks.faint_text, LEFT)
-    canvas.line(0, top, page.right, top, inks.tint(inks.rule, 0.6))
-    first = max(0, hypnogram.epoch_at(page.start_s))
-    stages = hypnogram.stages[first : max(0, hypnogram.epoch_at(page.end_s) + 1)]
-    wide = hypnogram.epoch_s * page.pixels_per_second >= 24
-    edges = [i for i in range(len(stages)) if wide or not i or stages[i] is not stages[i - 1]]
-    for start, stop in zip(edges, [*edges[1:], len(stages)], strict=False):
-        start_s, end_s = (hypnogram.start_s + (first + i) * hypnogram.epoch_s for i in (start, stop))
-        box = page.box(start_s, end_s, top + 1, page.rows_top)
-        if stages[start] in (Stage.WAKE, Stage.REM):
-            canvas.fill(box, inks.tint(inks.faint_text if stages[start] is Stage.WAKE else inks.accent, 0.2))
-        if box.width() >= 20:
-            canvas.line(box.left(), top, box.left(), page.rows_top, inks.rule)
-            canvas.text(box, stages[start], inks.faint_text, CENTER)

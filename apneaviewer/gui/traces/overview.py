@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from apneaviewer.formats.annotations import stage_runs
 from apneaviewer.gui.common.theme import with_alpha
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks, picture_of
 from apneaviewer.gui.traces.episodes import paint_ticks, paint_windows
 from apneaviewer.gui.traces.page import GUTTER, Lane, Page
@@ -29,8 +30,9 @@ _Content = Hypnogram | Scoring | Signal | Recording
 
 
 class Overview(QWidget):
-    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, viewport: Viewport, parent: QWidget | None = None) -> None:
         super().__init__(parent)
+        self._viewport = viewport
         self._session = session
         self._strips: list[tuple[str, int, _Content, Role | None]] = []
         # Each strip is kept as a picture until its content changes, so that an edit redraws one lane alone.
@@ -41,7 +43,7 @@ class Overview(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         session.loaded.connect(self._forget)
         session.scorings_changed.connect(self._choose_strips)
-        session.viewport.changed.connect(self._move_marker)
+        self._viewport.changed.connect(self._move_marker)
         self._choose_strips()
 
     def _forget(self) -> None:
@@ -62,11 +64,11 @@ class Overview(QWidget):
 
     @property
     def _page(self) -> Page:
-        view = self._session.viewport
+        view = self._viewport
         return Page(view.limits[0], view.whole_s, self.width(), self.height(), [], [], 0)
 
     def _marker_box(self) -> QRectF:
-        view = self._session.viewport
+        view = self._viewport
         box = self._page.box(view.start_s, view.end_s, 1, self.height() - _AXIS_HEIGHT)
         box.setWidth(max(3.0, box.width()))
         return box
@@ -122,13 +124,13 @@ class Overview(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
-            self._session.viewport.center_on(self._page.time_at(event.position().x()))
+            self._viewport.center_on(self._page.time_at(event.position().x()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self._session.viewport.scroll(-event.angleDelta().y() / 120)
+        self._viewport.scroll(-event.angleDelta().y() / 120)
 
 
 def _paint_axis(canvas: Canvas, page: Page, clock: datetime | None) -> None:

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QWidget
 
 from apneaviewer.gui.common.theme import Inks
 from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.canvas import Canvas, picture_of
 from apneaviewer.gui.traces.curve import Curve
 from apneaviewer.gui.traces.dragging import Drag, Grip, grip_at
@@ -72,9 +73,10 @@ class TraceView(pg.GraphicsView):
     """The time and the Row under the mouse."""
     channel_menu_requested = Signal(QPoint)
 
-    def __init__(self, session: Session, montage: Montage, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, viewport: Viewport, montage: Montage, parent: QWidget | None = None) -> None:
         self._page: Page | None = None
         super().__init__(parent, background=None)
+        self.time_base = viewport
         self._session, self._montage = session, montage
         self._rows: tuple[object, list[Row]] = (None, [])
         self._gutter: tuple[object, QPixmap] | None = None
@@ -92,7 +94,7 @@ class TraceView(pg.GraphicsView):
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(420, 150)
         self.setAccessibleName(tr("Traces"))
-        session.viewport.changed.connect(self._invalidate)
+        self.time_base.changed.connect(self._invalidate)
         session.scorings_changed.connect(self._invalidate)
         session.selection_changed.connect(self.viewport().update)
         session.edited.connect(self.cancel_drag)
@@ -114,7 +116,7 @@ class TraceView(pg.GraphicsView):
         self._invalidate()
 
     def _lay_out(self) -> Page:
-        session, view = self._session, self._session.viewport
+        session, view = self._session, self.time_base
         previous, self._indexes = self._indexes, {}
 
         def on_page(episodes: tuple[Episode, ...]) -> list[Episode]:
@@ -133,7 +135,7 @@ class TraceView(pg.GraphicsView):
         return Page(*geometry, lanes, self._rows[1], rows_top)
 
     def _read_rows(self, top: float) -> list[Row]:
-        view, montage, rows = self._session.viewport, self._montage, []
+        view, montage, rows = self.time_base, self._montage, []
         bin_s = view.span_s / max(1.0, (self.viewport().width() - GUTTER - RIGHT_MARGIN) * self.devicePixelRatioF())
         weights = [row_weight(montage.channel(trace)) for trace in montage.traces]
         unit = max(1.0, self.viewport().height() - AXIS_HEIGHT - top) / max(sum(weights), 0.1)
@@ -257,13 +259,13 @@ class TraceView(pg.GraphicsView):
         turn, point = event.angleDelta().y() or event.angleDelta().x(), event.position()
         zooming = event.modifiers() & Qt.KeyboardModifier.ControlModifier
         if not zooming and point.x() >= GUTTER:
-            self._session.viewport.scroll(-turn / _WHEEL_NOTCH / 10)
+            self.time_base.scroll(-turn / _WHEEL_NOTCH / 10)
             return
         self._wheel_remainder += turn  # a touchpad sends many small turns
         if notches := math.trunc(self._wheel_remainder / _WHEEL_NOTCH):
             self._wheel_remainder = 0
             if zooming:
-                self._session.viewport.zoom(-notches, self.page.time_at(max(point.x(), GUTTER)))
+                self.time_base.zoom(-notches, self.page.time_at(max(point.x(), GUTTER)))
             elif self.page.row_at(point.y()):
                 self._activate_at(point)
                 self._montage.change_gain(notches)

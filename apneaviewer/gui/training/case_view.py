@@ -8,6 +8,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.canvas import Canvas
 from apneaviewer.gui.traces.page import SCENE
 from apneaviewer.gui.traces.view import TraceView
@@ -60,16 +61,19 @@ class Pointer(QGraphicsItem):
 
 class CaseView(Workbench):
     def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(CaseSession(parent), parent)
+        session = CaseSession(parent)
+        super().__init__(session, Viewports(session), parent)
         self.pointer = Pointer(self.traces)
 
     def present(self, measured: MeasuredCase, *, with_key: bool, given: Sequence[Episode] = ()) -> None:
         """Without the key, the session never gets it: only sleep stages, arousals and `given`."""
         case = measured.case
         frame = Scoring(tr("Given"), (*given, *(() if with_key else case.arousals)), hypnogram=case.key.hypnogram)
-        self.session.blind = not with_key
-        self.session.load(replace(measured.study, scorings=(frame, case.key) if with_key else (frame,)), span_s=PAGE_S)
-        self.session.judge = measured.judge
+        self.session.load(
+            replace(measured.study, scorings=(frame, case.key) if with_key else (frame,)), blind=not with_key
+        )
+        self.viewports.breathing.show(0, PAGE_S)
+        self.session.set_judge(measured.judge)
         if with_key:
             self.session.set_current(case.key.name)
         self.pointer.point(None)

@@ -47,9 +47,9 @@ class DrillPanel(QWidget):
     def ask(self, question: Question) -> None:
         self.question = question
         self._present(question, answered=False)
-        self._view.session.judge = None  # its measurements come with the answer
+        self._view.session.set_judge(None)  # its measurements come with the answer
         span = question.measured.case.span
-        self._view.session.viewport.center_on(sum(span) / 2, max(PAGE_S, 2 * (span[1] - span[0])))
+        self._view.viewports.breathing.center_on(sum(span) / 2, max(PAGE_S, 2 * (span[1] - span[0])))
         self._view.pointer.point(span, tr("{:.0f} s").format(span[1] - span[0]))
         self.verdict.clear()
         self.explanation.setText(tr("Look at the airflow first, then at the belts, then at the SpO2 that follows."))
@@ -64,7 +64,7 @@ class DrillPanel(QWidget):
         self._next.setEnabled(answered)
 
     def _answer(self, given: EpisodeType | None) -> None:
-        question, viewport = self.question, self._view.session.viewport
+        question, viewport = self.question, self._view.viewports.breathing
         assert question
         answer, page = question.answer(given), (viewport.start_s, viewport.span_s)
         self._present(question, answered=True)

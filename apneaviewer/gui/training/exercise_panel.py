@@ -75,7 +75,7 @@ class ExercisePanel(QWidget):
         layout.addWidget(action_button(self.submit))
         self._session.edited.connect(self._keep)
         self._session.selection_changed.connect(self._refresh)
-        self._session.viewport.changed.connect(self._turn_page)
+        self._view.viewports.breathing.changed.connect(self._turn_page)
 
     def begin(self, measured: MeasuredCase) -> None:
         """From where the student's unfinished exercise stands."""
@@ -84,7 +84,7 @@ class ExercisePanel(QWidget):
         self._view.present(measured, with_key=False, given=self._view.margins(measured))
         own = Scoring(tr("You"), vitals.measure(unfinished.episodes), origin=Origin.REVIEW, review=ReviewInfo(""))
         self._session.set_review(_Attempt(own, None, vitals))
-        self._session.viewport.show(unfinished.page_s)
+        self._view.viewports.breathing.show(unfinished.page_s)
         self._window_hint.setVisible(not measured.case.key.is_timed)
         self._measured, self._seen_s = measured, unfinished.seen_s
         self._turn_page()
@@ -95,12 +95,12 @@ class ExercisePanel(QWidget):
 
     def _keep(self) -> None:
         if self._measured and self._session.review and (unfinished := self._student.record.unfinished):
-            episodes, page_s = self._session.review.scoring.episodes, self._session.viewport.start_s
+            episodes, page_s = self._session.review.scoring.episodes, self._view.viewports.breathing.start_s
             self._student.change(unfinished=replace(unfinished, episodes=episodes, page_s=page_s, seen_s=self._seen_s))
 
     def _turn_page(self) -> None:
         if self._measured:
-            self._seen_s = max(self._seen_s, self._session.viewport.end_s)
+            self._seen_s = max(self._seen_s, self._view.viewports.breathing.end_s)
             self._refresh()
 
     def _refresh(self) -> None:

@@ -53,5 +53,5 @@ class LessonPanel(QWidget):
         self.back.setEnabled(index > 0)
         self.next.setText(tr("Finish") if index + 1 == len(steps) else tr("Next"))
         self._view.session.select(None)
-        self._view.session.viewport.center_on(sum(span) / 2, step.span_s)
+        self._view.viewports.breathing.center_on(sum(span) / 2, step.span_s)
         self._view.pointer.point(span, step.label, step.channels)

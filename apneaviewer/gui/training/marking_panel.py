@@ -96,6 +96,6 @@ class MarkingPanel(QWidget):
         if row >= 0:
             mistake, session = self.mistakes[row], self._view.session
             self.reason.setText(mistake.reason + self._comments)
-            session.viewport.center_on(sum(mistake.span) / 2)
+            self._view.viewports.breathing.center_on(sum(mistake.span) / 2)
             session.select_stretch(mistake.within or mistake.span)
             self._view.pointer.point(mistake.span, mistake.fault.label)

@@ -38,7 +38,7 @@ def choose_file(monkeypatch):
 
 def score(learner, episodes):
     for episode in episodes:
-        while episode.end_s > learner.session.viewport.end_s - 5:
+        while episode.end_s > learner.traces.time_base.end_s - 5:
             learner.press("Right")
         learner.drag(episode.onset_s, episode.end_s)
         learner.press(TYPE_KEYS[taught_type(episode.type)])
@@ -95,7 +95,7 @@ def test_planted_mistakes_are_walked_through(learner, case):
     assert [figures[name] for name in ("False", "Missed", "Wrong type", "Boundary off")] == ["1", "1", "1", "0"]
     for time_s, words in ((20, "no event"), (missed.end_s, "The key has"), (mistyped.end_s, "a mixed apnea")):
         assert words in learner.window.marking.reason.text()
-        assert learner.session.viewport.start_s < time_s < learner.session.viewport.end_s
+        assert learner.traces.time_base.start_s < time_s < learner.traces.time_base.end_s
         learner.press("Return")
 
 
@@ -138,13 +138,13 @@ def test_an_unfinished_exercise_resumes(learner, new_learner, case):
     learner.push("Start an Exercise")
     score(learner, case.key.episodes[:2])
     learner.press("Right")
-    marked, page_s = learner.episodes, learner.session.viewport.start_s
+    marked, page_s = learner.episodes, learner.traces.time_base.start_s
     learner.window.close()
     again = new_learner()
     again.answer(lambda dialog: again.push("Cancel", dialog))
     again.push("Start an Exercise")
     again.push("Resume")
-    assert (again.episodes, again.session.viewport.start_s) == (marked, page_s)
+    assert (again.episodes, again.traces.time_base.start_s) == (marked, page_s)
     score(again, case.key.episodes[2:])
     submit(again)
     assert (again.record.results[0].marks.score, again.record.unfinished) == (100, None)

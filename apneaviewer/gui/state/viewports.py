@@ -1,0 +1,101 @@
+"""The two time bases of a window, and how they move together."""
+
+import math
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S, Viewport
+from apneaviewer.model import EPOCH_S, Hypnogram, Span
+
+SLEEP_SPANS_S = (10, 30, 60)
+
+
+class Viewports(QObject):
+    """Minutes of breathing, and one epoch of them for the EEG. Whichever is moved, the other follows."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.breathing = Viewport(self)
+        self.sleep = Viewport(self, SLEEP_SPANS_S, longest_s=SLEEP_SPANS_S[-1])
+        self._grid = Hypnogram(())
+        self._following = False
+        self._page = (self.breathing.start_s, self.breathing.span_s)
+        self.breathing.changed.connect(self._follow_breathing)
+        self.sleep.changed.connect(self._follow_sleep)
+        session.opened.connect(self._rewind)
+        session.scorings_changed.connect(self._follow_hypnogram)
+        session.reveal_requested.connect(self._reveal)
+        self._rewind()
+
+    @property
+    def epoch(self) -> Span:
+        """The current epoch: the one in the middle of the upper pane."""
+        return self._epoch_around(self.sleep.middle_s)
+
+    def show_epoch_at(self, time_s: float) -> None:
+        """Go to the epoch that holds this time."""
+        self.sleep.center_on(sum(self._epoch_around(min(max(time_s, 0), self._last_s))) / 2)
+
+    def mark_epoch_at(self, time_s: float) -> None:
+        """The same, but the breathing stays where it is."""
+        self._alone(lambda: self.show_epoch_at(time_s))
+
+    def step_epoch(self, epochs: int) -> None:
+        self.show_epoch_at(sum(self.epoch) / 2 + epochs * self._grid.epoch_s)
+
+    def _epoch_around(self, time_s: float) -> Span:
+        start_s = self._grid.start_s + self._grid.epoch_at(time_s) * self._grid.epoch_s
+        return start_s, start_s + self._grid.epoch_s
+
+    @property
+    def _last_s(self) -> float:
+        return max(0.0, self._session.recording.duration_s - 1e-3)
+
+    def _alone(self, move: Callable[[], None]) -> None:
+        """Move one viewport without the other answering."""
+        was_following, self._following = self._following, True
+        try:
+            move()
+        finally:
+            self._following = was_following
+
+    def _rewind(self) -> None:
+        self.breathing.limits = (0.0, self._session.recording.duration_s)
+        self._use_grid(Hypnogram(()))
+        self._alone(lambda: self.breathing.show(0, DEFAULT_SPAN_S))
+        self._alone(lambda: self.sleep.show(0, EPOCH_S))
+
+    def _use_grid(self, grid: Hypnogram) -> None:
+        self._grid = grid
+        self.sleep.limits = (self._epoch_around(0)[0], self._epoch_around(self._last_s)[1])
+
+    def _follow_hypnogram(self) -> None:
+        hypnogram = self._session.hypnogram or Hypnogram(())
+        if (grid := Hypnogram((), hypnogram.start_s, hypnogram.epoch_s)) != self._grid:
+            self._use_grid(grid)
+            self.mark_epoch_at(self.sleep.middle_s)
+
+    def _follow_sleep(self) -> None:
+        if not self._following:
+            self._alone(lambda: self.breathing.center_on(self.sleep.middle_s))
+
+    def _follow_breathing(self) -> None:
+        """A page that moves takes the epoch along. A zoom leaves the epoch where it is, while that is on the page."""
+        view, (start_s, span_s), middle_s = self.breathing, self._page, self.sleep.middle_s
+        self._page = (view.start_s, view.span_s)
+        if self._following or (view.span_s != span_s and view.start_s <= middle_s <= view.end_s):
+            return
+        at_start, at_end = view.start_s <= view.limits[0], math.isclose(view.end_s, view.limits[1])
+        if view.span_s == span_s and (at_start or at_end) and view.start_s != start_s:
+            self.mark_epoch_at(view.start_s if at_start else view.end_s)
+        else:
+            self.mark_epoch_at(view.middle_s)
+
+    def _reveal(self, start_s: float, end_s: float) -> None:
+        """The upper pane goes to the stretch's end, where an arousal would follow an episode."""
+        self.breathing.reveal(start_s, end_s)
+        if not self.sleep.start_s <= start_s <= end_s <= self.sleep.end_s:
+            self.mark_epoch_at(end_s)
