@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from apneaviewer.analysis.timeset import Mask
-from apneaviewer.formats.alignment import DAY_S, seconds_of_day
+from apneaviewer.formats.common.alignment import DAY_S, seconds_of_day
 from apneaviewer.model import AnalysisOptions, ApneaViewerError, Floats, Recording, Scoring, Span
 from apneaviewer.model.clock import format_time
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 from apneaviewer.cli.options import FILE, note
-from apneaviewer.formats.alignment import with_offset
+from apneaviewer.formats.common.alignment import with_offset
+from apneaviewer.formats.common.limits import read_whole
+from apneaviewer.formats.common.text import decode_text, plain_words
 from apneaviewer.formats.companions import recording_beside
-from apneaviewer.formats.limits import read_whole
 from apneaviewer.formats.montages import with_remembered_roles
 from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
 from apneaviewer.formats.tables.table import Table, read_table
-from apneaviewer.formats.text import decode_text, plain_words
 from apneaviewer.formats.writing import EXPORT_FORMATS, export_format, write_scoring
 from apneaviewer.model import FormatError, Role
 from apneaviewer.signals.vitals import Vitals

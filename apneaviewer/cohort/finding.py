@@ -7,14 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from apneaviewer.cohort.result import COLUMNS
+from apneaviewer.formats.common.limits import read_start
+from apneaviewer.formats.common.roles import guess_role
+from apneaviewer.formats.common.text import decode_text, looks_like_text
 from apneaviewer.formats.companions import EDF_SUFFIXES
 from apneaviewer.formats.edf.header import read_edf_header
 from apneaviewer.formats.edf.scoring import is_resmed_events
-from apneaviewer.formats.limits import read_start
-from apneaviewer.formats.roles import guess_role
 from apneaviewer.formats.tables.episodes import guess_columns
 from apneaviewer.formats.tables.table import read_table
-from apneaviewer.formats.text import decode_text, looks_like_text
 from apneaviewer.formats.vendors.ucddb import is_ucddb_events
 from apneaviewer.formats.wfdb.header import read_wfdb_header
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, ApneaViewerError, FormatError, Progress, Role, no_progress

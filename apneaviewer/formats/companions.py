@@ -7,9 +7,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from apneaviewer.formats.common.limits import read_start
 from apneaviewer.formats.edf.header import is_edf, read_edf_header
 from apneaviewer.formats.edf.scoring import is_resmed_events
-from apneaviewer.formats.limits import read_start
 from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.model import FormatError, Origin, Recording, Scoring
 

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.alignment import misfit
+from apneaviewer.formats.common.alignment import misfit
+from apneaviewer.formats.common.limits import read_start, read_whole
+from apneaviewer.formats.common.roles import with_guessed_roles
+from apneaviewer.formats.common.text import decode_text, encoding_doubt, looks_like_text
 from apneaviewer.formats.edf.header import is_edf
 from apneaviewer.formats.edf.recording import read_edf
 from apneaviewer.formats.edf.scoring import read_edf_scoring
-from apneaviewer.formats.limits import read_start, read_whole
-from apneaviewer.formats.roles import with_guessed_roles
 from apneaviewer.formats.tables.episodes import Columns, read_episode_table
 from apneaviewer.formats.tables.signals import read_signal_table
 from apneaviewer.formats.tables.table import read_table
-from apneaviewer.formats.text import decode_text, encoding_doubt, looks_like_text
 from apneaviewer.formats.vendors.domino import is_domino, read_domino
 from apneaviewer.formats.vendors.ucddb import is_ucddb_events, is_ucddb_stages, read_ucddb_events, read_ucddb_stages
 from apneaviewer.formats.vendors.xml_scorings import read_xml_scoring

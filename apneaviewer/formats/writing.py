@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apneaviewer.formats.annotations import exported_episodes
+from apneaviewer.formats.common.annotations import exported_episodes
+from apneaviewer.formats.common.limits import MAX_DAYS, MAX_DURATION_S
 from apneaviewer.formats.companions import companion_files, holds_signals
 from apneaviewer.formats.edf.writer import record_duration, write_edf_annotations, write_edf_recording
 from apneaviewer.formats.excerpt import cut_recording, cut_scoring
-from apneaviewer.formats.limits import MAX_DAYS, MAX_DURATION_S
 from apneaviewer.formats.reading import read_scoring_file
 from apneaviewer.formats.tables.episodes import write_episode_table
 from apneaviewer.formats.vendors.xml_scorings import write_nsrr

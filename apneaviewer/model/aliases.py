@@ -10,6 +10,13 @@ from typing import Any
 _PACKAGE = "apneaviewer"
 
 MOVED = {
+    "formats.alignment": "formats.common.alignment",
+    "formats.annotations": "formats.common.annotations",
+    "formats.labels": "formats.common.labels",
+    "formats.limits": "formats.common.limits",
+    "formats.roles": "formats.common.roles",
+    "formats.text": "formats.common.text",
+    "formats.timestamps": "formats.common.timestamps",
     "formats.edf": "formats.edf.recording",
     "formats.edf_header": "formats.edf.header",
     "formats.edf_scoring": "formats.edf.scoring",

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from apneaviewer.formats.alignment import seconds_of_day
+from apneaviewer.formats.common.alignment import seconds_of_day
 from apneaviewer.model import Floats, Signal, Span
 from apneaviewer.model.clock import format_time
 from apneaviewer.report.page import CENTER, INK, MUTED, RIGHT, RULE, SMALL, Page

@@ -5,7 +5,7 @@ from itertools import pairwise
 from apneaviewer.analysis import wording
 from apneaviewer.analysis.summary_result import BAND_STARTS, SEVERITIES, Summary
 from apneaviewer.analysis.wording import NOT_AVAILABLE, shown
-from apneaviewer.formats.alignment import ANONYMOUS_DATE
+from apneaviewer.formats.common.alignment import ANONYMOUS_DATE
 from apneaviewer.model import Recording
 from apneaviewer.model.clock import format_duration, format_time
 from apneaviewer.report.axes import Axes

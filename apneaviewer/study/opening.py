@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from apneaviewer.formats.common.roles import assign_role
 from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.montages import with_remembered_roles
 from apneaviewer.formats.reading import read_recording, read_scoring_file
-from apneaviewer.formats.roles import assign_role
 from apneaviewer.formats.tables.episodes import Columns
 from apneaviewer.model import FormatError, Recording, Scoring
 from apneaviewer.review.store import is_review, read_review

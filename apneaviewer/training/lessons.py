@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from apneaviewer.formats.limits import read_whole
+from apneaviewer.formats.common.limits import read_whole
 from apneaviewer.model import FormatError, Role, Span
 from apneaviewer.model.paths import data_folder, resource_path
 from apneaviewer.simulation import Kind, Scene, simulate_scenes

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from apneaviewer.formats.limits import MAX_TEXT_BYTES
+from apneaviewer.formats.common.limits import MAX_TEXT_BYTES
 from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.model import FormatError
 from tests.formats.made import OXIMETER, SCORINGS, EdfChannel, edf_bytes, put, stamps, wfdb_marks, wfdb_record

@@ -9,9 +9,9 @@ import pyedflib
 import pytest
 import wfdb
 
+from apneaviewer.formats.common.roles import with_guessed_roles
 from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.reading import read_recording, read_scoring_file
-from apneaviewer.formats.roles import with_guessed_roles
 from apneaviewer.formats.wfdb.header import read_wfdb_header
 from apneaviewer.model import Channel, EpisodeType, Recording, Role
 from apneaviewer.model.roles import ELECTRODE_ROLES

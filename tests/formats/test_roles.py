@@ -4,9 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from apneaviewer.formats.common.roles import assign_role, guess_role, with_guessed_roles
 from apneaviewer.formats.montages import remember_roles, with_remembered_roles
 from apneaviewer.formats.reading import read_recording
-from apneaviewer.formats.roles import assign_role, guess_role, with_guessed_roles
 from apneaviewer.model import ApneaViewerError, Channel, Recording, Role
 
 LABELS = {

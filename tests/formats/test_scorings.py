@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from apneaviewer.formats.common.labels import meaning_of
 from apneaviewer.formats.companions import find_scorings, recording_beside
-from apneaviewer.formats.labels import meaning_of
 from apneaviewer.formats.reading import read_scoring_file
 from apneaviewer.model import EpisodeType, FormatError, Stage
 from tests.formats.made import EPISODES, SCORINGS, edf_bytes, put, timed

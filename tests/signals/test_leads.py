@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from apneaviewer.formats.roles import with_guessed_roles
+from apneaviewer.formats.common.roles import with_guessed_roles
 from apneaviewer.model import ApneaViewerError, Channel, Recording, Role
 from apneaviewer.signals.leads import central_eeg, difference, usual_leads
 

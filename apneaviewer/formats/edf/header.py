@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
-from apneaviewer.formats.limits import YEARS, check_channels, read_start
-from apneaviewer.formats.text import decode_field
-from apneaviewer.formats.timestamps import full_year
+from apneaviewer.formats.common.limits import YEARS, check_channels, read_start
+from apneaviewer.formats.common.text import decode_field
+from apneaviewer.formats.common.timestamps import full_year
 from apneaviewer.model import FormatError, Patient
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")

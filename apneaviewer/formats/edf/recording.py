@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.formats.annotations import Annotation, join_long, scoring_from
+from apneaviewer.formats.common.annotations import Annotation, join_long, scoring_from
+from apneaviewer.formats.common.limits import MAX_DURATION_S, MAX_TEXT_BYTES, check_duration, check_rate
+from apneaviewer.formats.common.text import decode_field
 from apneaviewer.formats.edf.header import EdfHeader, EdfSignal, read_edf_header
-from apneaviewer.formats.limits import MAX_DURATION_S, MAX_TEXT_BYTES, check_duration, check_rate
-from apneaviewer.formats.text import decode_field
 from apneaviewer.model import AnalysisOptions, Channel, Floats, FormatError, Origin, Recording
 from apneaviewer.model.recording import StoredSamples
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.alignment import align
+from apneaviewer.formats.common.alignment import align
 from apneaviewer.formats.edf.header import read_edf_header
 from apneaviewer.formats.edf.recording import read_edf
 from apneaviewer.model import Episode, FormatError, Recording, Scoring

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from apneaviewer.formats.alignment import ANONYMOUS_DATE
-from apneaviewer.formats.annotations import NO_EPISODES, Annotation, annotations_of, split_long
+from apneaviewer.formats.common.alignment import ANONYMOUS_DATE
+from apneaviewer.formats.common.annotations import NO_EPISODES, Annotation, annotations_of, split_long
 from apneaviewer.formats.edf.recording import SIMULATED_MARK, UNDATED_MARK
 from apneaviewer.model import ApneaViewerError, Channel, Progress, Recording, Scoring, no_progress
 

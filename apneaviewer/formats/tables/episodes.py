@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.alignment import DAY_S, align, misfit
-from apneaviewer.formats.annotations import StageRun, check_times, exported_episodes, hypnogram_from, stage_runs
-from apneaviewer.formats.labels import artifact_channel, meaning_of
-from apneaviewer.formats.limits import check_duration
+from apneaviewer.formats.common.alignment import DAY_S, align, misfit
+from apneaviewer.formats.common.annotations import StageRun, check_times, exported_episodes, hypnogram_from, stage_runs
+from apneaviewer.formats.common.labels import artifact_channel, meaning_of
+from apneaviewer.formats.common.limits import check_duration
+from apneaviewer.formats.common.text import plain_words
+from apneaviewer.formats.common.timestamps import Timeline, has_clock
 from apneaviewer.formats.tables.table import Table, original_text, write_table
-from apneaviewer.formats.text import plain_words
-from apneaviewer.formats.timestamps import Timeline, has_clock
 from apneaviewer.model import (
     Episode,
     EpisodeType,

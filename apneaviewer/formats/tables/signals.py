@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from apneaviewer.formats.limits import MAX_TABLE_SAMPLES, check_duration, check_rate
-from apneaviewer.formats.roles import guess_role
+from apneaviewer.formats.common.limits import MAX_TABLE_SAMPLES, check_duration, check_rate
+from apneaviewer.formats.common.roles import guess_role
+from apneaviewer.formats.common.text import plain_words
+from apneaviewer.formats.common.timestamps import Timeline, has_clock
 from apneaviewer.formats.tables.episodes import DATE_COLUMN, guess_columns
 from apneaviewer.formats.tables.table import Table, is_value
-from apneaviewer.formats.text import plain_words
-from apneaviewer.formats.timestamps import Timeline, has_clock
 from apneaviewer.model import Channel, Floats, FormatError, Recording, Role
 
 _TIME = r".*\b(time|timestamp|datetime|heure|temps|zeit|uhrzeit|hora|ora|tempo|tiempo|seconds|elapsed)\b.*|t|t s"

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.limits import check_channels
-from apneaviewer.formats.text import plain_words
-from apneaviewer.formats.timestamps import TimeError, Timeline, has_clock, parse_timeline
+from apneaviewer.formats.common.limits import check_channels
+from apneaviewer.formats.common.text import plain_words
+from apneaviewer.formats.common.timestamps import TimeError, Timeline, has_clock, parse_timeline
 from apneaviewer.model import Floats, FormatError
 
 _DELIMITERS = ",;\t|"

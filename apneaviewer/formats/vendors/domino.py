@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.alignment import DAY_S, align
-from apneaviewer.formats.annotations import Annotation, scoring_from
-from apneaviewer.formats.labels import meaning_of
-from apneaviewer.formats.timestamps import TimeError, parse_timeline
+from apneaviewer.formats.common.alignment import DAY_S, align
+from apneaviewer.formats.common.annotations import Annotation, scoring_from
+from apneaviewer.formats.common.labels import meaning_of
+from apneaviewer.formats.common.timestamps import TimeError, parse_timeline
 from apneaviewer.model import FormatError, Recording, Scoring, Stage
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:[.,][0-9]+)?"

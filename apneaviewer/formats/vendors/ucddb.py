@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.annotations import Annotation, scoring_from
-from apneaviewer.formats.limits import check_duration
+from apneaviewer.formats.common.annotations import Annotation, scoring_from
+from apneaviewer.formats.common.limits import check_duration
+from apneaviewer.formats.common.timestamps import TimeError, parse_timeline
 from apneaviewer.formats.tables.episodes import place_by_clock
-from apneaviewer.formats.timestamps import TimeError, parse_timeline
 from apneaviewer.model import EPOCH_S, FormatError, Hypnogram, Recording, Scoring, Stage
 
 _STAGES = {"0": Stage.WAKE, "1": Stage.REM, "2": Stage.N1, "3": Stage.N2, "4": Stage.N3, "5": Stage.N3}

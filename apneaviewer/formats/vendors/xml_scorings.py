@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element, ElementTree, ParseError, SubElement, 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from apneaviewer.formats.alignment import align
-from apneaviewer.formats.annotations import Annotation, annotations_of, scoring_from
-from apneaviewer.formats.labels import meaning_of
-from apneaviewer.formats.text import plain_words
+from apneaviewer.formats.common.alignment import align
+from apneaviewer.formats.common.annotations import Annotation, annotations_of, scoring_from
+from apneaviewer.formats.common.labels import meaning_of
+from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import EPOCH_S, EpisodeType, FormatError, Recording, Scoring, Stage
 
 _PROFUSION_STAGES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N3", "5": "R"}

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apneaviewer.formats.annotations import (
+from apneaviewer.formats.common.annotations import (
     NO_EPISODES,
     Annotation,
     StageRun,
@@ -26,8 +26,8 @@ from apneaviewer.formats.annotations import (
     scoring_from,
     split_long,
 )
-from apneaviewer.formats.limits import read_start, read_whole
-from apneaviewer.formats.text import decode_field
+from apneaviewer.formats.common.limits import read_start, read_whole
+from apneaviewer.formats.common.text import decode_field
 from apneaviewer.formats.wfdb.header import is_wfdb_header, read_wfdb_header
 from apneaviewer.model import EPOCH_S, FormatError, Recording, Scoring, Stage, WindowLabel
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
-from apneaviewer.formats.limits import YEARS, check_channels, check_rate, read_whole
-from apneaviewer.formats.text import decode_text
+from apneaviewer.formats.common.limits import YEARS, check_channels, check_rate, read_whole
+from apneaviewer.formats.common.text import decode_text
 from apneaviewer.model import FormatError
 
 _NUMBER = r"[-+]?(?:[0-9]{1,20}[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,2})?"

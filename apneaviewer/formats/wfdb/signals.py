@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.limits import check_channels, check_duration, check_rate
+from apneaviewer.formats.common.limits import check_channels, check_duration, check_rate
 from apneaviewer.formats.wfdb.header import WfdbHeader, WfdbSignal, read_wfdb_header
 from apneaviewer.model import Channel, Floats, FormatError, Recording, Span
 

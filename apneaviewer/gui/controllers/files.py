@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
 
 from apneaviewer.detectors import DEFAULT_DETECTOR, DETECTOR_NAMES
-from apneaviewer.formats.alignment import misfit, with_offset
+from apneaviewer.formats.common.alignment import misfit, with_offset
+from apneaviewer.formats.common.limits import MAX_DURATION_S
 from apneaviewer.formats.companions import holds_signals
-from apneaviewer.formats.limits import MAX_DURATION_S
 from apneaviewer.formats.montages import remember_roles
 from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
 from apneaviewer.gui.common.banner import Banners

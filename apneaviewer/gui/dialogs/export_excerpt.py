@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from apneaviewer.formats.alignment import DAY_S
+from apneaviewer.formats.common.alignment import DAY_S
 from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.gui.dialogs.go_to import parse_time
 from apneaviewer.model import Recording, Span

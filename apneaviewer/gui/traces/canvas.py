@@ -10,7 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, QStaticText
 from PySide6.QtWidgets import QWidget
 
-from apneaviewer.formats.alignment import seconds_of_day
+from apneaviewer.formats.common.alignment import seconds_of_day
 from apneaviewer.gui.common.theme import Inks
 
 LEFT, CENTER, RIGHT = 0.0, 0.5, 1.0

@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from apneaviewer.formats.annotations import stage_runs
+from apneaviewer.formats.common.annotations import stage_runs
 from apneaviewer.gui.common.theme import with_alpha
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport

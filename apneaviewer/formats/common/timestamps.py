@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from apneaviewer.formats.alignment import DAY_S
-from apneaviewer.formats.limits import YEARS
-from apneaviewer.formats.text import plain_words
+from apneaviewer.formats.common.alignment import DAY_S
+from apneaviewer.formats.common.limits import YEARS
+from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import Floats
 
 _CLOCK = re.compile(

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from apneaviewer.formats.text import plain_words
+from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import EpisodeType, Stage
 
 _APNEA = "apn(?:ea|oea|ee|oe)[ns]?"

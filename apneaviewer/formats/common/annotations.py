@@ -7,8 +7,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from apneaviewer.formats.labels import artifact_channel, meaning_of
-from apneaviewer.formats.limits import MAX_DURATION_S
+from apneaviewer.formats.common.labels import artifact_channel, meaning_of
+from apneaviewer.formats.common.limits import MAX_DURATION_S
 from apneaviewer.model import EPOCH_S, Episode, EpisodeType, FormatError, Hypnogram, Scoring, Stage, Status, WindowLabel
 
 _NOTE = "Note: "

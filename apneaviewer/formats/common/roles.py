@@ -2,7 +2,7 @@
 
 import re
 
-from apneaviewer.formats.text import plain_words
+from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import ApneaViewerError, Recording, Role
 from apneaviewer.model.electrodes import EYES, MASTOIDS, electrodes_in, microvolts_per_unit
 from apneaviewer.model.roles import ELECTRODE_ROLES

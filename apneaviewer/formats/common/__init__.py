@@ -1,0 +1,1 @@
+"""What all readers share: limits, text, times, labels and channel roles."""
