@@ -18,14 +18,15 @@ from apneaviewer.storage.atomic import replacing
 @click.option(
     "--profile", type=click.Choice(list(PROFILES)), default="moderate", show_default=True, help="The patient."
 )
+@click.option("--eeg", is_flag=True, help="Add EEG, EOG, chin and ECG that fit the stages and arousals.")
 @click.option("--output", metavar="FILE", type=FILE, required=True, help="The EDF+ file to write.")
-def command(hours: float, seed: int, profile: str, output: Path) -> None:
+def command(hours: float, seed: int, profile: str, eeg: bool, output: Path) -> None:
     """Write a simulated night, with its true scoring inside."""
     if output.suffix.lower() != ".edf":
         raise ApneaViewerError(f"{output}: a simulated night is written as EDF+, so the name must end in .edf")
     if _holds_other_work(output):
         raise ApneaViewerError(f"{output}: this is not a simulated night and is never replaced; choose another name")
-    night = simulate_night(hours, seed, profile)
+    night = simulate_night(hours, seed, profile, eeg)
     with replacing(output) as temporary:
         write_edf_recording(temporary, night.recording, night.truth)
     count = sum(episode.counts for episode in night.truth.episodes)

@@ -1,5 +1,6 @@
 """Simulated nights with exact truth."""
 
+from apneaviewer.simulation.electrodes import sleep_channels
 from apneaviewer.simulation.night import SimulatedNight, demo_night, simulate_night, simulate_scenes
 from apneaviewer.simulation.profiles import PROFILES, Kind, Profile
 from apneaviewer.simulation.script import Scene
@@ -15,4 +16,5 @@ __all__ = [
     "demo_night",
     "simulate_night",
     "simulate_scenes",
+    "sleep_channels",
 ]

@@ -20,6 +20,8 @@ from apneaviewer.model import (
     Scoring,
     Stage,
 )
+from apneaviewer.model.scoring import arousals_in
+from apneaviewer.simulation.electrodes import ecg_channel, sleep_channels
 from apneaviewer.simulation.oximeter import draw_position, draw_pulse, draw_spo2, with_probe_off
 from apneaviewer.simulation.profiles import PROFILES, Kind, Profile
 from apneaviewer.simulation.schedule import write_night
@@ -41,14 +43,16 @@ class SimulatedNight:
     """All that was staged, with the look-alikes that the truth leaves out."""
 
 
-def simulate_night(hours: float = 8.0, seed: int = 0, profile: str | Profile = "moderate") -> SimulatedNight:
-    """The same arguments give the same night."""
+def simulate_night(
+    hours: float = 8.0, seed: int = 0, profile: str | Profile = "moderate", eeg: bool = False
+) -> SimulatedNight:
+    """The same arguments give the same night. `eeg` adds EEG, EOG, chin and ECG, and changes nothing else."""
     if not LEAST_HOURS <= hours <= MOST_HOURS:
         raise ApneaViewerError(f"a simulated night lasts from one minute to {MOST_HOURS:g} hours, not {hours:g} hours")
     script, duration_s = _begin(profile, seed), round(hours * 3600)
     hypnogram = _asleep(duration_s) if script.profile.always_asleep else draw_hypnogram(duration_s, script.random)
     write_night(script, hypnogram, duration_s)
-    return _perform(script, hypnogram, duration_s)
+    return _perform(script, hypnogram, duration_s, eeg)
 
 
 def simulate_scenes(kinds: Sequence[Kind], seed: int = 0, profile: str | Profile = "moderate") -> SimulatedNight:
@@ -65,8 +69,8 @@ def simulate_scenes(kinds: Sequence[Kind], seed: int = 0, profile: str | Profile
     return _perform(script, _asleep(duration_s), duration_s)
 
 
-def demo_night() -> SimulatedNight:
-    return simulate_night(seed=1)
+def demo_night(eeg: bool = False) -> SimulatedNight:
+    return simulate_night(seed=1, eeg=eeg)
 
 
 def _begin(profile: str | Profile, seed: int) -> Script:
@@ -79,13 +83,13 @@ def _asleep(duration_s: int) -> Hypnogram:
     return Hypnogram((Stage.N2,) * math.ceil(duration_s / EPOCH_S))
 
 
-def _perform(script: Script, hypnogram: Hypnogram, duration_s: int) -> SimulatedNight:
+def _perform(script: Script, hypnogram: Hypnogram, duration_s: int, eeg: bool = False) -> SimulatedNight:
     rng = np.random.default_rng(script.random.getrandbits(64))
     position = draw_position(script, duration_s)
     pulse = draw_pulse(script, hypnogram, duration_s, rng)
     spo2 = draw_spo2(script, position, rng)
     waves = draw_breathing(script, duration_s, pulse, rng)
-    channels = (
+    channels: tuple[Channel, ...] = (
         Channel.from_values("Thermistor", "uV", RATE_HZ, 400 * waves[Role.THERMAL_FLOW], Role.THERMAL_FLOW),
         Channel.from_values(NASAL_LABEL, "cmH2O", RATE_HZ, 0.5 * waves[Role.NASAL_PRESSURE], Role.NASAL_PRESSURE),
         Channel.from_values("Thorax", "uV", RATE_HZ, 250 * waves[Role.THORAX], Role.THORAX),
@@ -105,5 +109,7 @@ def _perform(script: Script, hypnogram: Hypnogram, duration_s: int) -> Simulated
         origin=Origin.SIMULATION,
         options=SIMULATED_OPTIONS,
     )
+    if eeg:
+        channels += (*sleep_channels(hypnogram, arousals_in([truth]), duration_s, rng), ecg_channel(pulse, rng))
     recording = Recording("Simulated night", channels, float(duration_s), _START, simulated=True)
     return SimulatedNight(recording, truth, tuple(script.scenes))
