@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from apneaviewer.detectors.working import Working
-from apneaviewer.model import Caution, Episode, Progress, Recording, Role, Scoring, WindowLabel
+from apneaviewer.model import Caution, Episode, Hypnogram, Progress, Recording, Role, Scoring, WindowLabel
 from apneaviewer.signals.vitals import Vitals
 
 P = TypeVar("P")
@@ -19,6 +19,7 @@ class Night:
     vitals: Vitals
     arousals: tuple[Episode, ...]
     progress: Progress
+    hypnogram: Hypnogram | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Findings:
     """The method's working around a time, for the method panel. Quick enough to follow the cursor."""
     cautions: Sequence[Caution] = ()
     """Doubts about the index, which are shown beside it."""
+    hypnogram: Hypnogram | None = None
+    """The stages, from a detector that finds them."""
 
 
 @dataclass(frozen=True)

@@ -50,12 +50,14 @@ def run_detector(
         )
     progress(0.0)
     vitals = vitals or Vitals.read(recording)
-    found = method.run(Night(recording, vitals, arousals_in(scorings), progress), parameters)
+    hypnogram = next((scoring.hypnogram for scoring in scorings if scoring.hypnogram), None)
+    found = method.run(Night(recording, vitals, arousals_in(scorings), progress, hypnogram), parameters)
     channels = {role.value: channel.label for role in found.roles_used if (channel := recording.channel(role))}
     scoring = Scoring(
         detector,
         vitals.measure(found.episodes),
         tuple(found.windows),
+        found.hypnogram,
         origin=Origin.DETECTOR,
         near_misses=tuple(found.near_misses),
         signal_quality=found.signal_quality,
@@ -75,5 +77,5 @@ def detect(
     scorings: Sequence[Scoring] = (),
     progress: Progress = no_progress,
 ) -> Scoring:
-    """Score a night. Arousals, and nothing else, are taken from `scorings`."""
+    """Score a night. Arousals and stages, and nothing else, are taken from `scorings`."""
     return run_detector(recording, detector, settings, scorings=scorings, progress=progress).scoring

@@ -8,12 +8,16 @@ from apneaviewer.model.options import AnalysisOptions, Part, Position, PositionC
 from apneaviewer.model.progress import Progress, no_progress
 from apneaviewer.model.recording import Channel, Patient, Recording
 from apneaviewer.model.roles import BELT_ROLES, FLOW_ROLES, Role
+from apneaviewer.model.rule_set import ADULT_3, ADULT_4, CHILD, RuleSet
 from apneaviewer.model.scoring import Origin, Provenance, ReviewInfo, Scoring, Setting, WindowLabel
 from apneaviewer.model.signal import Floats, Signal, Span
 from apneaviewer.model.version import VERSION
 
 __all__ = [
+    "ADULT_3",
+    "ADULT_4",
     "BELT_ROLES",
+    "CHILD",
     "EPOCH_S",
     "FLOW_ROLES",
     "VERSION",
@@ -40,6 +44,7 @@ __all__ = [
     "Recording",
     "ReviewInfo",
     "Role",
+    "RuleSet",
     "Scoring",
     "Setting",
     "Signal",

@@ -93,8 +93,14 @@ class Evidence:
     channel: str = ""
     """The label of the channel on which the drop was measured."""
     baseline: float | None = None
-    """Peak-to-trough excursion before the stretch, in that channel's unit."""
+    """The peak-to-trough excursion that the drop was measured against, in that channel's unit."""
     drop_percent: float | None = None
+    threshold_percent: float | None = None
+    """The least drop that the deciding rule asked for on that channel."""
+    baseline_span: tuple[float, float] | None = None
+    """Start and end of the breathing that the baseline was taken from."""
+    meets_3_point_rule: bool = False
+    """Marks a near miss under the 4 % rule that the 3 % rule scores as a hypopnea."""
 
 
 @dataclass(frozen=True, slots=True)

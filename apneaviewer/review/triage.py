@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from itertools import accumulate
 from operator import attrgetter
 
-from apneaviewer.model import Episode, EpisodeType, Scoring, Status
+from apneaviewer.model import Episode, EpisodeType, RuleSet, Scoring, Status
+from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import ROUNDING
 
 DOUBTFUL_BELOW = 0.8
-_LEAST_DURATION_S = 10.0
-_AROUSAL_DELAY_S = 15.0
-_LONGEST_EPISODE_S = 600.0
 
 
 def is_doubtful(episode: Episode) -> bool:
@@ -59,17 +57,24 @@ def rule_flags(episode: Episode, scoring: Scoring) -> list[str]:
     """Where an apnea or hypopnea departs from the rules. These are hints: the reviewer has the last word."""
     if not episode.counts:
         return []
-    onset = attrgetter("onset_s")
-    first = bisect_left(scoring.episodes, episode.onset_s - _LONGEST_EPISODE_S, key=onset)
-    stop = bisect_right(scoring.episodes, episode.end_s + _AROUSAL_DELAY_S, key=onset)
+    rules, onset = RuleSet.of(scoring), attrgetter("onset_s")
+    first = bisect_left(scoring.episodes, episode.onset_s - rules.longest_marked_s, key=onset)
+    stop = bisect_right(scoring.episodes, episode.end_s + rules.arousal_delay_s, key=onset)
     near = [e for e in scoring.episodes[first:stop] if e is not episode and e.status is not Status.REJECTED]
     flags = []
-    if episode.duration_s < _LEAST_DURATION_S:
-        flags.append(f"It lasts {episode.duration_s:.1f} s; the rules ask for {_LEAST_DURATION_S:g} s.")
+    if episode.duration_s < rules.shortest_s():
+        flag = english("It lasts {seconds} s; the rules ask for {least} s.")
+        flags.append(flag.format(seconds=f"{episode.duration_s:.1f}", least=f"{rules.shortest_s():g}"))
     if any(other.counts and other.overlap_s(episode.onset_s, episode.end_s) > 0.01 for other in near):
-        flags.append("It overlaps another episode, and both are counted.")
-    points = 4 if scoring.provenance and str(scoring.provenance.parameters.get("hypopnea_rule")) == "4" else 3
-    aroused = points == 3 and any(e.type is EpisodeType.AROUSAL and e.onset_s >= episode.onset_s for e in near)
-    if episode.type.is_hypopnea and not aroused and (episode.desaturation or 0) < points - ROUNDING:
-        flags.append(f"No desaturation of {points} points{' and no arousal' * (points == 3)} confirms this hypopnea.")
+        flags.append(english("It overlaps another episode, and both are counted."))
+    aroused = rules.arousals_count and any(
+        e.type is EpisodeType.AROUSAL and rules.arousal_ends(episode.onset_s, episode.end_s, e.onset_s) for e in near
+    )
+    if episode.type.is_hypopnea and not aroused and (episode.desaturation or 0) < rules.desaturation_points - ROUNDING:
+        flag = (
+            english("No desaturation of {points} points and no arousal confirms this hypopnea.")
+            if rules.arousals_count
+            else english("No desaturation of {points} points confirms this hypopnea.")
+        )
+        flags.append(flag.format(points=f"{rules.desaturation_points:g}"))
     return flags

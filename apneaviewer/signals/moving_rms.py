@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from apneaviewer.model import Floats, Signal
+from apneaviewer.model import ADULT_3, Floats, Signal
 from apneaviewer.signals.filters import runs
 
-LONGEST_EPISODE_S = 180.0
+LONGEST_EPISODE_S = ADULT_3.longest_rms_event_s
 """A longer silence is a sensor that has come off."""
 _SILENT_SHARE = 0.05
 _BLOCK_VALUES = 1 << 18

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Channel, Floats, Recording, Role, Span
+from apneaviewer.model import ADULT_3, BELT_ROLES, FLOW_ROLES, Channel, Floats, Recording, Role, Span
 from apneaviewer.signals import breaths
 from apneaviewer.signals.breaths import FRAME, FREQUENCIES_HZ, RATE_HZ
 from apneaviewer.signals.filters import bridge_gaps, moving_mean, read_at_rate, runs
@@ -15,7 +15,7 @@ from apneaviewer.signals.vitals import Vitals
 
 Mask = NDArray[np.bool_]
 
-LONGEST_EPISODE_S = 120
+LONGEST_EPISODE_S = round(ADULT_3.longest_event_s)
 """A longer silence is taken for a sensor that is off."""
 
 _SLOWEST_RATE_HZ = 0.9
