@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from random import Random
+from typing import TypeVar
 
 from apneaviewer.model import EPOCH_S, Hypnogram, Stage
 from apneaviewer.simulation.profiles import Kind
 from apneaviewer.simulation.script import LEAST_CHEYNE_STOKES_RUN, Script
 from apneaviewer.simulation.sleep import next_position
+
+Card = TypeVar("Card")
 
 _STAGE_RISK = {Stage.WAKE: 0.0, Stage.N1: 1.3, Stage.N2: 1.0, Stage.N3: 0.3, Stage.REM: 1.5}
 _SUPINE_RISK, _SIDE_RISK = 1.35, 0.6
@@ -18,7 +21,10 @@ _SETTLING_S = 45.0
 def write_night(script: Script, hypnogram: Hypnogram, duration_s: float) -> None:
     """Events fall due at the profile's rate, faster in REM and on the back, and are paid off in runs."""
     profile, random = script.profile, script.random
-    events, look_alikes = _dealt(profile.events, random), _dealt(profile.look_alikes, random)
+    events, look_alikes = (
+        dealt(deck if any(deck.values()) else {Kind.NORMAL: 1}, random)
+        for deck in (profile.events, profile.look_alikes)
+    )
     periodic = Kind.CHEYNE_STOKES_APNEA in profile.events
     least_run = LEAST_CHEYNE_STOKES_RUN if periodic else 1
     events_due, look_alikes_due, run = 1.0, 0.5, least_run
@@ -70,7 +76,8 @@ def _turn_over(script: Script) -> None:
     script.breathe(_SETTLING_S + EPOCH_S)
 
 
-def _dealt(deck: Mapping[Kind, int], random: Random) -> Iterator[Kind]:
-    cards = [kind for kind, count in deck.items() for _ in range(count)] or [Kind.NORMAL]
+def dealt(deck: Mapping[Card, int], random: Random) -> Iterator[Card]:
+    """The deck's cards, each as often as it says, shuffled anew whenever they run out."""
+    cards = [card for card, count in deck.items() for _ in range(count)]
     while True:
         yield from random.sample(cards, len(cards))

@@ -67,11 +67,12 @@ def draw_breathing(script: Script, duration_s: int, pulse: Floats, rng: Generato
             signals[Role.NASAL_PRESSURE][part] = 0.016 * (rng.random(len(times[part])) - 0.5)
         elif scene.kind is Kind.MOVEMENT:
             for role, values in signals.items():
-                values[part] += _jolt(role, len(times[part]), rng)
+                values[part] += jolt(role, len(times[part]), rng)
     return signals
 
 
-def _jolt(role: Role, n_samples: int, rng: Generator) -> Floats:
+def jolt(role: Role, n_samples: int, rng: Generator) -> Floats:
+    """What a movement of the sleeper adds to a sensor's signal."""
     if role is Role.SNORE:
         shaking = 0.2 * rng.standard_normal(n_samples) * wander(n_samples, RATE_HZ, rng)
     else:
