@@ -7,17 +7,18 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError, Hypnogram
+from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
 from apneaviewer.storage.documents import DamagedFileError
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import SafeFile, parse_document
 from apneaviewer.training import exercise_file
-from apneaviewer.training.cases import Case
+from apneaviewer.training.case import Case
 from apneaviewer.training.drill import DrillAnswer
 from apneaviewer.training.results import Result
 
-_KIND, _VERSION = "progress", 1
+_KIND, _VERSION = "progress", 2
 _DRILL_ROUND = 10
 
 
@@ -31,6 +32,8 @@ class Unfinished:
     page_s: float = 0.0
     seen_s: float = 0.0
     """How far the student has scrolled."""
+    hypnogram: Hypnogram | None = None
+    """The student's stages, where those are a task."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,17 @@ def progress_path(student: str) -> Path:
     return data_folder() / "training" / f"{digest}.json"
 
 
+def _kept_path(digest: str) -> Path:
+    return progress_path("").parent / "exercises" / f"{digest}{exercise_file.SUFFIX}"
+
+
+def kept_case(result: Result) -> Case | None:
+    """The case of a result that was submitted on this computer. None if it is not there, or cannot be read."""
+    with suppress(FormatError):
+        return exercise_file.read_exercise(_kept_path(result.case_digest)) if result.case_digest.isalnum() else None
+    return None
+
+
 def known_students() -> list[str]:
     """The one who worked last comes first."""
     found = []
@@ -87,6 +101,7 @@ class ProgressFile:
         self._case_path = self._file.path.with_suffix(exercise_file.SUFFIX)
         self._case: Case | None = None
         self._saved_case: Case | None = None
+        self._to_keep: list[tuple[Path, Case]] = []
         self.notice = ""
         """What had to be repaired on opening."""
         self._file.acquire()
@@ -104,8 +119,11 @@ class ProgressFile:
             return self._file.load(_parse)
         except DamagedFileError as error:
             last_good = self._file.load_last_good(_parse)
-            outcome = "The last good copy is in use" if last_good else "Progress starts afresh"
-            self.notice = f"{error}. It is kept as {self._file.set_aside().name}. {outcome}."
+            self.notice = (
+                english("{cause}. It is kept as {name}. The last good copy is in use.")
+                if last_good
+                else english("{cause}. It is kept as {name}. Progress starts afresh.")
+            ).format(cause=error, name=self._file.set_aside().name)
             return last_good or Record(student)
 
     def begin(self, case: Case) -> None:
@@ -113,10 +131,17 @@ class ProgressFile:
         self._case = case
         self.record = replace(self.record, unfinished=Unfinished(case.title, exercise_file.case_id(case)))
 
+    def submit(self, result: Result, case: Case) -> None:
+        """The exercise is finished. Its case is kept, so that the result can be replayed and handed in later."""
+        self._to_keep.append((_kept_path(result.case_digest), case))
+        self.record = replace(self.record, results=(*self.record.results, result), unfinished=None)
+
     def unfinished_case(self) -> Case:
         case = self._case or exercise_file.read_exercise(self._case_path)
         if not self.record.unfinished or self.record.unfinished.exercise_id != exercise_file.case_id(case):
-            raise FormatError(f"{self._case_path}: is not the unfinished exercise, which cannot be resumed")
+            raise FormatError(
+                english("{path}: is not the unfinished exercise, which cannot be resumed").format(path=self._case_path)
+            )
         return case
 
     def save(self) -> None:
@@ -127,6 +152,9 @@ class ProgressFile:
         if record.unfinished and case and case is not self._saved_case:
             exercise_file.write_exercise(self._case_path, case, make_folder=True)
             self._saved_case = case
+        while self._to_keep:
+            exercise_file.write_exercise(*self._to_keep[0], make_folder=True)
+            del self._to_keep[0]
         self._file.save(to_plain(record))
         self._saved = record
         if not record.unfinished:

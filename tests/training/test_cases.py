@@ -75,9 +75,10 @@ def test_questions_from_a_night_follow_its_key():
 def test_a_random_stretch_stays_within_what_the_key_covers():
     night = simulate_night(1, 2)
     key = replace(night.truth, options=AnalysisOptions(1200, 1800))
-    inside = [e.type for e in key.episodes if e.counts and 1200 <= e.onset_s + e.duration_s / 2 <= 1800]
+    inside = [e.onset_s for e in key.episodes if e.counts and 1200 <= e.onset_s + e.duration_s / 2 <= 1800]
     mistakes = mark(MeasuredCase.of(random_case(night.recording, key, 10, seed=0)), []).mistakes
-    assert [mistake.key.type for mistake in mistakes] == inside != []
+    assert [mistake.key.onset_s + 1080 for mistake in mistakes] == pytest.approx(inside)
+    assert inside
 
 
 @pytest.mark.parametrize(

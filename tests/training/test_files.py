@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError, Origin, Patient
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError, Origin, Patient, Role, Scoring, Stage
 from apneaviewer.simulation import simulate_night
 from apneaviewer.storage.safe_file import InUseError
+from apneaviewer.training.case import Task
 from apneaviewer.training.cases import Level, MeasuredCase, exercise_case, simulated_case
-from apneaviewer.training.exercise_file import case_id, read_exercise, write_exercise
+from apneaviewer.training.exercise_file import case_digest, case_id, read_exercise, write_exercise
 from apneaviewer.training.marking import Marks, mark
-from apneaviewer.training.progress import ProgressFile, known_students, progress_path
-from apneaviewer.training.results import Result, read_result, write_class_table, write_result
+from apneaviewer.training.progress import ProgressFile, kept_case, known_students, progress_path
+from apneaviewer.training.results import Result, read_result, read_result_and_case, write_class_table, write_result
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -69,7 +70,8 @@ def test_an_exercise_file_does_not_name_the_patient(tmp_path, keep_notes):
 @pytest.mark.parametrize(
     "change",
     [
-        {"version": 2},
+        {"version": 3},
+        {"tasks": []},
         {"format": "apneaviewer-review"},
         {"duration_s": 1e9},
         {"duration_s": 5, "span": [0, 5]},
@@ -93,6 +95,59 @@ def test_files_of_version_1_still_open():
     shutil.copy(SAMPLES / "progress-1.json", progress_path("Student A"))
     record = saved("Student A")
     assert (record.results, len(record.drill), len(record.unfinished.episodes)) == ((result,), 1, 1)
+
+
+def test_an_unfinished_exercise_of_version_1_opens_on_its_own_traces():
+    progress_path("Student A").parent.mkdir()
+    shutil.copy(SAMPLES / "progress-1.json", progress_path("Student A"))
+    shutil.copy(SAMPLES / "1.apnea-exercise", progress_path("Student A").with_suffix(".apnea-exercise"))
+    saved("Student A", lessons=("saved as version 2",))
+    file = ProgressFile("Student A")
+    (channel,) = file.unfinished_case().recording.channels
+    file.close()
+    (signal,) = json.loads((SAMPLES / "1.apnea-exercise").read_text())["signals"]
+    assert channel.read().values.astype("<f4").tobytes() == zlib.decompress(base64.b64decode(signal["samples"]))
+
+
+def test_files_of_version_2_hold_stages_arousals_and_the_students_marks():
+    case = read_exercise(SAMPLES / "2.apnea-exercise")
+    assert (case.tasks, case.given_stages, case.given_arousals) == (
+        (Task.BREATHING, Task.STAGES, Task.AROUSALS),
+        None,
+        (),
+    )
+    assert (len(case.key.hypnogram.stages), len(case.arousals), case.disputes[0].key_stands) == (20, 1, True)
+    result, inside = read_result_and_case(SAMPLES / "2.apnea-result")
+    assert case_digest(inside) == case_digest(case) == result.case_digest
+    assert [episode.type for episode in result.scoring.episodes] == [EpisodeType.HYPOPNEA, EpisodeType.AROUSAL]
+    assert result.scoring.hypnogram.stages[:2] == (Stage.WAKE, Stage.N1)
+    progress_path("Student A").parent.mkdir()
+    shutil.copy(SAMPLES / "progress-2.json", progress_path("Student A"))
+    record = saved("Student A")
+    assert (record.results, record.unfinished.hypnogram) == ((result,), result.hypnogram)
+
+
+def test_a_result_with_the_traces_of_another_exercise_is_refused(tmp_path, case):
+    write_result(tmp_path / "result", read_result(SAMPLES / "2.apnea-result"), case)
+    with pytest.raises(FormatError, match="another exercise"):
+        read_result_and_case(tmp_path / "result")
+
+
+def test_the_case_of_a_submitted_exercise_is_kept(case):
+    result, file = Result.of("A", case, Marks(0, 0, 4, 0), own=Scoring("")), ProgressFile("A")
+    assert kept_case(result) is None
+    file.submit(result, case)
+    file.save()
+    file.close()
+    assert case_digest(kept_case(saved("A").results[0])) == case_digest(case)
+
+
+def test_the_eeg_goes_into_an_exercise_only_for_a_task_that_needs_it(tmp_path):
+    night = simulate_night(0.25, 1, eeg=True)
+    assert not exercise_case(night.recording, night.truth, (0, 600)).recording.channel(Role.EEG)
+    write_exercise(tmp_path / "staging", exercise_case(night.recording, night.truth, (0, 600), tasks=tuple(Task)))
+    leads = read_exercise(tmp_path / "staging").recording.channels_of(Role.EEG)
+    assert [lead.label for lead in leads] == ["EEG F4-M1", "EEG C4-M1", "EEG O2-M1"]
 
 
 def test_the_class_table_has_a_row_for_each_result(tmp_path, case):
@@ -138,7 +193,7 @@ def test_damaged_progress_is_set_aside_and_the_last_good_copy_used():
 
 def test_progress_from_a_newer_release_is_left_alone():
     progress_path("A").parent.mkdir()
-    progress_path("A").write_text(newer := '{"format": "apneaviewer-progress", "version": 2}')
+    progress_path("A").write_text(newer := '{"format": "apneaviewer-progress", "version": 3}')
     with pytest.raises(ApneaViewerError, match="newer"):
         ProgressFile("A")
     assert progress_path("A").read_text() == newer

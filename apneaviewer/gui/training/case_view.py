@@ -68,7 +68,11 @@ class CaseView(Workbench):
     def present(self, measured: MeasuredCase, *, with_key: bool, given: Sequence[Episode] = ()) -> None:
         """Without the key, the session never gets it: only sleep stages, arousals and `given`."""
         case = measured.case
-        frame = Scoring(tr("Given"), (*given, *(() if with_key else case.arousals)), hypnogram=case.key.hypnogram)
+        frame = Scoring(
+            tr("Given"),
+            (*given, *(() if with_key else case.given_arousals)),
+            hypnogram=case.key.hypnogram if with_key else case.given_stages,
+        )
         self.session.load(
             replace(measured.study, scorings=(frame, case.key) if with_key else (frame,)), blind=not with_key
         )

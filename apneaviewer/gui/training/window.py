@@ -34,7 +34,7 @@ from apneaviewer.training import cases, drill, exercise_file, results
 from apneaviewer.training.cases import Case, Level, MeasuredCase
 from apneaviewer.training.lessons import Lesson, StagedLesson, find_lessons
 from apneaviewer.training.marking import Marking, mark
-from apneaviewer.training.progress import known_students
+from apneaviewer.training.progress import kept_case, known_students
 from apneaviewer.training.results import Result
 
 T = TypeVar("T")
@@ -276,8 +276,10 @@ class TrainingWindow(QWidget):
     def _mark(self, measured: MeasuredCase, own: Scoring) -> None:
         def show(marking: Marking) -> None:
             record = self.student.record
-            result = Result.of(record.student, measured.case, marking.marks, record.results)
-            self.student.change(results=(*record.results, result), unfinished=None)
+            result = Result.of(record.student, measured.case, marking.marks, record.results, own)
+            assert self.student.file
+            self.student.file.submit(result, measured.case)
+            self.student.change()
             self.marking.begin(measured, own, marking)
             self._show_panel(self.marking, measured.case.title, measured.case)
 
@@ -286,7 +288,7 @@ class TrainingWindow(QWidget):
     def _save_result(self, result: Result) -> None:
         if path := ask_save_path(self, tr("Save the Result"), f"{result.student} {result.exercise}", results.SUFFIX):
             try:
-                results.write_result(path, result)
+                results.write_result(path, result, kept_case(result))
                 self._tell(tr("Saved {}.").format(path))
             except ApneaViewerError as error:
                 self._tell(str(error), error=True)

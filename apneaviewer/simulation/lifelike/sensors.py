@@ -34,7 +34,7 @@ def draw_breathing(script: Script, duration_s: int, pulse: Floats, rng: Generato
     start_s, length_s, pressure, thermal, thorax, abdomen, flattening, snore, unrest = columns[:, breath]
 
     def each_breath(usual: float, spread: float) -> Floats:
-        return usual * np.exp(spread * rng.standard_normal(columns.shape[1]).clip(-2, 2))[breath]
+        return usual * np.exp(spread * np.clip(rng.standard_normal(len(script.breaths)), -2, 2))[breath]
 
     def noise(size: float, seconds: float) -> Floats:
         return size * smooth_noise(n, seconds * RATE_HZ, rng)
