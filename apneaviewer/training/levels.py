@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
-from apneaviewer.simulation.lifelike import Pattern, Style
+from apneaviewer.simulation import Pattern, Style
 
 
 class Level(StrEnum):
