@@ -6,11 +6,13 @@ from datetime import datetime
 from enum import StrEnum
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 from apneaviewer.model.caution import Caution
 from apneaviewer.model.episode import Episode, EpisodeType, Status
 from apneaviewer.model.hypnogram import Hypnogram
 from apneaviewer.model.options import AnalysisOptions
+from apneaviewer.model.roles import RoleChannels
 
 Setting = float | int | bool | str
 
@@ -52,8 +54,33 @@ class Provenance:
 
 
 @dataclass(frozen=True)
+class Seal:
+    """What the scorer's signature fixed. Its digests show a later change; they prove nobody's identity."""
+
+    roles: RoleChannels
+    figures: Mapping[str, Any] | None = None
+    """The summary as it was signed. None for a signature of format version 1, which has no digests either."""
+    program_version: str = ""
+    recording_digest: str = ""
+    digest: str = ""
+    """Of the whole scoring, with the fields above."""
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    """The physician's reading of a signed scoring, under a signature of its own."""
+
+    text: str
+    signed_by: str = ""
+    signed_at: datetime | None = None
+    """None for a text whose signature was withdrawn."""
+    digest: str = ""
+    """Of the fields above and the seal's digest."""
+
+
+@dataclass(frozen=True)
 class ReviewInfo:
-    """Whose work a reviewed scoring is."""
+    """Whose work a reviewed scoring is. `signed_by` is who locked the scoring, and `comments` are that person's."""
 
     scorer: str
     source: str = ""
@@ -61,6 +88,8 @@ class ReviewInfo:
     comments: str = ""
     signed_by: str = ""
     signed_at: datetime | None = None
+    seal: Seal | None = None
+    interpretation: Interpretation | None = None
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,14 @@ from typing import Any
 from apneaviewer.model import FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.paths import data_folder
 from apneaviewer.model.roles import RoleChannels
+from apneaviewer.review.migration import migrate_review
 from apneaviewer.review.review import AuditEntry
 from apneaviewer.review.triage import review_progress
 from apneaviewer.storage.documents import is_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import SafeFile, parse_document
 
-KIND, FORMAT_VERSION = "review", 1
+KIND, FORMAT_VERSION = "review", 2
 SUFFIX = ".review.json"
 _PROBES, _PROBE_BYTES = 16, 4096
 
@@ -73,14 +74,14 @@ def check_belongs(path: Path, document: ReviewDocument, recording_fingerprint: s
 
 
 def read_review(path: Path, recording: Recording | None = None) -> ReviewDocument:
-    document = parse_document(path, KIND, FORMAT_VERSION, parse_review)
+    document = parse_document(path, KIND, FORMAT_VERSION, parse_review, migrate_review)
     if recording:
         check_belongs(path, document, fingerprint(recording))
     return replace(document, scoring=replace(document.scoring, files=(path,)))
 
 
 def review_file(path: Path) -> SafeFile:
-    return SafeFile(path, KIND, FORMAT_VERSION)
+    return SafeFile(path, KIND, FORMAT_VERSION, migrate_review)
 
 
 class ReviewEncoder:

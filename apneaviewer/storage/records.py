@@ -58,6 +58,8 @@ def _defaults(kind: type) -> list[tuple[str, Any]]:
 @cache
 def _decoder(kind: Any) -> Callable[[Any], Any]:
     origin, arguments = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return lambda plain: plain
     if origin is UnionType:
         if NoneType not in arguments:
             listed = next((argument for argument in arguments if get_origin(argument) is tuple), None)

@@ -85,7 +85,7 @@ def test_a_review_of_another_recording_is_refused(study, recording):
 
 def test_a_newer_version_is_refused_and_not_taken_for_damage(study, recording):
     path = store(study, recording)
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 2, "novelty": 1}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 99, "novelty": 1}))
     found = load_reviews(recording)
     assert "newer apneaviewer" in found.refused[0]
     assert not found.damaged

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S
@@ -11,21 +12,30 @@ from apneaviewer.storage.documents import DamagedFileError, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import parse_document
 
-_KIND, _VERSION = "preferences", 1
+_KIND, _VERSION = "preferences", 2
 _MOST_RECENT = 10
 
 
 @dataclass(frozen=True)
 class Choices:
+    """All that is remembered. A new field goes last, with a default."""
+
     theme: str = "system"
     span_s: float = DEFAULT_SPAN_S
     scorer: str = ""
     recent: tuple[str, ...] = ()
     detector_settings: dict[str, dict[str, Setting]] = field(default_factory=dict)
+    """The laboratory's defaults, by detector. Each study starts from them and then keeps its own."""
     moved_reviews: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """A recording's fingerprint to the reviews that were saved away from it."""
     geometry: str = ""
     layout: str = ""
+    defaults_unconfirmed: bool = False
+    """Version 1 remembered whatever was last tried on a night, so nobody may have meant it as a default."""
+
+
+def _migrate(version: int, content: dict[str, Any]) -> dict[str, Any]:
+    return content | {"defaults_unconfirmed": any(content.get("detector_settings", {}).values())}
 
 
 class Preferences:
@@ -39,7 +49,7 @@ class Preferences:
     def _read(self) -> Choices | None:
         if self._path.exists():
             try:
-                return parse_document(self._path, _KIND, _VERSION, lambda content: from_plain(Choices, content))
+                return parse_document(self._path, _KIND, _VERSION, partial(from_plain, Choices), _migrate)
             except DamagedFileError:
                 with suppress(OSError):
                     self._path.replace(self._path.with_suffix(".damaged"))

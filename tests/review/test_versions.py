@@ -1,0 +1,33 @@
+"""Reviews of each format version open whole. The `-1` samples were saved by the window of the first release."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from apneaviewer.model import Role
+from apneaviewer.review.store import FORMAT_VERSION, ReviewEncoder, read_review, review_file
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def holds(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("name", ["night.scorer.review.json", "signed-1.json", "unsigned-1.json"])
+def test_a_version_1_review_loses_nothing_when_it_is_saved_again(name, tmp_path):
+    review_file(saved := tmp_path / "a.review.json").save(ReviewEncoder().encode(read_review(SAMPLES / name)))
+    old, new = json.loads((SAMPLES / name).read_bytes()), json.loads(saved.read_bytes())
+    assert (old.pop("version"), new.pop("version")) == (1, FORMAT_VERSION)
+    assert holds(new, old)
+
+
+def test_a_version_1_signature_fixes_its_channels():
+    seal = read_review(SAMPLES / "signed-1.json").scoring.review.seal
+    assert (seal.roles, seal.figures) == ({Role.THERMAL_FLOW: 0, Role.SPO2: 1}, None)
+    assert read_review(SAMPLES / "unsigned-1.json").scoring.review.seal is None
