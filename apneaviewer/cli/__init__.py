@@ -11,7 +11,19 @@ import click
 from apneaviewer.cli.streams import make_streams_forgiving
 from apneaviewer.model import VERSION, ApneaViewerError
 
-COMMANDS = ("view", "info", "detect", "snapshot", "compare", "convert", "report", "batch", "simulate", "download")
+COMMANDS = (
+    "view",
+    "info",
+    "detect",
+    "snapshot",
+    "compare",
+    "convert",
+    "report",
+    "batch",
+    "learn",
+    "simulate",
+    "download",
+)
 """Each names a module of this package that defines `command`."""
 
 

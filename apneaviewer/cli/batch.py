@@ -31,7 +31,7 @@ def _plot(path: Path, results: list[NightResult], detector: str) -> None:
         return
     from apneaviewer.report.bland_altman import write_bland_altman
 
-    write_bland_altman(path, agreement, detector)
+    write_bland_altman(path, {detector: agreement})
 
 
 @click.command()

@@ -18,7 +18,9 @@ def _pairs(context: click.Context, option: click.Parameter, values: tuple[str, .
 recording_argument = click.argument("recording_path", metavar="RECORDING", type=FILE)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 detector_option = click.option(
-    "--detector", metavar="NAME", help="aasm (the default), rms, effort, spo2-poles, ar-features or correlation."
+    "--detector",
+    metavar="NAME",
+    help="aasm (the default), rms, effort, spo2-poles, ar-features, correlation, or learned with --set model=FILE.",
 )
 settings_option = click.option(
     "--set", "settings", metavar="KEY=VALUE", multiple=True, callback=_pairs, help="Change a setting of the detector."

@@ -10,17 +10,16 @@ from apneaviewer.cohort.night import Method, Task, score_night
 from apneaviewer.cohort.pool import run_in_processes
 from apneaviewer.cohort.pooling import pooled_figures
 from apneaviewer.cohort.result import COLUMNS, NightResult
-from apneaviewer.detectors.registry import get_detector
-from apneaviewer.detectors.settings import build_parameters
 from apneaviewer.formats.tables.table import write_table
 from apneaviewer.model import ApneaViewerError, Progress, no_progress
+from apneaviewer.model.language import english
 from apneaviewer.storage.atomic import replacing
 
 SUMMARY_FILE, POOLED_FILE, PLOT_FILE = "summary.csv", "pooled.csv", "bland-altman.pdf"
 
 
 def core_count() -> int:
-    """Those that this process may use."""
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -30,15 +29,17 @@ def night_name(path: Path, folder: Path) -> str:
 
 def prepare(output: Path, method: Method) -> None:
     """Refuses at once what would otherwise fail for every night."""
-    build_parameters(get_detector(method.detector).parameters, method.settings)
+    method.recorded()
     try:
         (output / ".resume").mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise ApneaViewerError(f"{output}: cannot be written: {error.strerror or error}") from error
+        text = english("{path}: cannot be written: {cause}")
+        raise ApneaViewerError(text.format(path=output, cause=error.strerror or error)) from error
 
 
 def _died(task: Task, status: int | None) -> NightResult:
-    return NightResult(task.night, f"the process that scored it died (status {status}); memory may have run out")
+    cause = english("the process that scored it died (status {status}); memory may have run out")
+    return NightResult(task.night, cause.format(status=status))
 
 
 def score_nights(

@@ -9,10 +9,12 @@ from functools import cache
 from pathlib import Path
 
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
-from apneaviewer.detectors import DEFAULT_DETECTOR
+from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
+from apneaviewer.detectors.settings import build_parameters, recorded_settings
 from apneaviewer.formats.companions import companion_files
 from apneaviewer.formats.writing import write_scoring
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
+from apneaviewer.model.language import english
 from apneaviewer.review.store import find_reviews, review_status
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
@@ -32,9 +34,16 @@ class Method:
     channels: Mapping[str, str] = field(default_factory=dict)
     supine: tuple[Span, ...] = ()
 
+    def recorded(self) -> "Method":
+        """With every setting, and a model's digest in place of its path. Raises if the settings cannot be used."""
+        parameters = build_parameters(get_detector(self.detector).parameters, self.settings)
+        return replace(self, settings=recorded_settings(parameters))
+
 
 @dataclass(frozen=True)
 class Task:
+    """One night to score, and where its results go."""
+
     path: Path
     night: str
     method: Method
@@ -61,7 +70,7 @@ def _program_stamps() -> list[tuple[str, int, int]]:
 def _inputs(task: Task, recording: Recording) -> str:
     """A digest of all that the result depends on."""
     files = [*recording.files, *companion_files(recording), *find_reviews(recording)]
-    facts = [VERSION, _program_stamps(), asdict(task.method), task.table, recording.roles, _stamps(files)]
+    facts = [VERSION, _program_stamps(), asdict(task.method.recorded()), task.table, recording.roles, _stamps(files)]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
@@ -99,7 +108,7 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         **{column: getattr(summary.oxygen, name) for column, name in OXYGEN_COLUMNS.items() if summary.oxygen},
         "review_index": _reviewed_index(study),
     }
-    simulated = ["This night is simulated."] if recording.simulated else []
+    simulated = [english("This night is simulated.")] if recording.simulated else []
     words = {
         "index_name": summary.index_name,
         "severity": summary.severity,
@@ -148,7 +157,12 @@ def score_night(task: Task) -> NightResult:
     try:
         return _score(task)
     except Exception as error:
-        cause = str(error) if isinstance(error, ApneaViewerError) else f"{type(error).__name__}: {error}"
-        for name in (task.path, task.path.name, task.path.stem):
-            cause = cause.removeprefix(f"{name}: ")
-        return NightResult(task.night, " ".join(cause.split()))
+        return NightResult(task.night, cause_of(error, task.path))
+
+
+def cause_of(error: Exception, night: Path) -> str:
+    """In one line, to stand after the night's name."""
+    cause = str(error) if isinstance(error, ApneaViewerError) else f"{type(error).__name__}: {error}"
+    for name in (night, night.name, night.stem):
+        cause = cause.removeprefix(f"{name}: ")
+    return " ".join(cause.split())

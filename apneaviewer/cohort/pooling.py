@@ -12,6 +12,8 @@ from apneaviewer.cohort.result import NightResult
 
 @dataclass(frozen=True)
 class IndexAgreement:
+    """How a detector's indices compare with the references', over several nights."""
+
     pairs: list[tuple[float, float]]
     """The detector's index and the reference's, for each night that has both."""
 
@@ -28,6 +30,15 @@ class IndexAgreement:
         return fmean(self.differences)
 
     @property
+    def mean_absolute_error(self) -> float:
+        return fmean(map(abs, self.differences))
+
+    @property
+    def same_severity(self) -> int:
+        """The number of nights whose index lies in the reference's band."""
+        return sum(severity_of(ours) == severity_of(theirs) for ours, theirs in self.pairs)
+
+    @property
     def limits(self) -> tuple[float, float] | None:
         """The 95 % limits of agreement, which one night cannot give."""
         if len(self.pairs) < 2:
@@ -42,7 +53,7 @@ def index_agreement(results: Sequence[NightResult]) -> IndexAgreement | None:
     return IndexAgreement(pairs) if pairs else None
 
 
-def _summed(counts: Sequence[Counts]) -> Counts:
+def summed_counts(counts: Sequence[Counts]) -> Counts:
     negatives = None if counts[0].tn is None else sum(c.tn or 0 for c in counts)
     return Counts(sum(c.tp for c in counts), sum(c.fp for c in counts), sum(c.fn for c in counts), negatives)
 
@@ -59,7 +70,7 @@ def pooled_figures(results: Sequence[NightResult]) -> dict[str, dict[str, float 
         if result.counts:
             by_basis[result.words["agreement_by"]].append(result.counts)
     for basis, counts in sorted(by_basis.items()):
-        groups[f"Agreement by {basis}"] = {"nights": len(counts), **_summed(counts).as_dict()}
+        groups[f"Agreement by {basis}"] = {"nights": len(counts), **summed_counts(counts).as_dict()}
     if agreement := index_agreement(results):
         lower, upper = agreement.limits or (None, None)
         groups["Index less the reference's"] = {
@@ -67,7 +78,7 @@ def pooled_figures(results: Sequence[NightResult]) -> dict[str, dict[str, float 
             "bias": agreement.bias,
             "lower_limit": lower,
             "upper_limit": upper,
-            "mean_absolute_error": fmean(map(abs, agreement.differences)),
-            "same_severity": sum(severity_of(ours) == severity_of(theirs) for ours, theirs in agreement.pairs),
+            "mean_absolute_error": agreement.mean_absolute_error,
+            "same_severity": agreement.same_severity,
         }
     return groups

@@ -1,11 +1,10 @@
 """The detectors by name, and the one way to run them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from importlib import import_module
 
 from apneaviewer.detectors.base import AnyDetector, Detection, Night
-from apneaviewer.detectors.settings import build_parameters
+from apneaviewer.detectors.settings import build_parameters, recorded_settings
 from apneaviewer.model import (
     VERSION,
     ApneaViewerError,
@@ -22,13 +21,20 @@ from apneaviewer.model.scoring import arousals_in
 from apneaviewer.signals.vitals import Vitals
 
 DETECTOR_NAMES = ("aasm", "rms", "effort", "spo2-poles", "ar-features", "correlation")
-"""Each names a module of this package that defines `DETECTOR`."""
+"""Each names a module of this package that defines `DETECTOR`, and runs without any setting."""
+LEARNED_DETECTOR = "learned"
+"""It needs a laboratory's model, so a program that runs each of DETECTOR_NAMES does not meet it."""
 DEFAULT_DETECTOR = DETECTOR_NAMES[0]
 
 
+def detector_names() -> tuple[str, ...]:
+    """All that can be chosen."""
+    return (*DETECTOR_NAMES, LEARNED_DETECTOR)
+
+
 def get_detector(name: str) -> AnyDetector:
-    if name not in DETECTOR_NAMES:
-        raise ApneaViewerError(f"there is no detector {name!r}; the detectors are {', '.join(DETECTOR_NAMES)}")
+    if name not in detector_names():
+        raise ApneaViewerError(f"there is no detector {name!r}; the detectors are {', '.join(detector_names())}")
     return import_module(f"{__package__}.{name.replace('-', '_')}").DETECTOR
 
 
@@ -48,6 +54,7 @@ def run_detector(
         raise MissingChannelError(
             f"{recording.name}: {detector} needs {' and '.join(missing)}, and no channel has that role"
         )
+    recorded = recorded_settings(parameters)
     progress(0.0)
     vitals = vitals or Vitals.read(recording)
     hypnogram = next((scoring.hypnogram for scoring in scorings if scoring.hypnogram), None)
@@ -63,7 +70,7 @@ def run_detector(
         signal_quality=found.signal_quality,
         notes=tuple(found.notes),
         cautions=tuple(found.cautions),
-        provenance=Provenance(detector, asdict(parameters), VERSION, channels, found.hypopnea_rule),
+        provenance=Provenance(detector, recorded, VERSION, channels, found.hypopnea_rule),
     )
     progress(1.0)
     return Detection(scoring, found.working_at)

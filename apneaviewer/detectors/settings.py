@@ -1,10 +1,14 @@
 """A detector's parameters, described once for its form, its `--set` flags and its docs."""
 
-from collections.abc import Mapping
+import hashlib
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, TypeVar
 
-from apneaviewer.model import ApneaViewerError, Setting
+from apneaviewer.model import ApneaViewerError, FormatError, Setting
+from apneaviewer.model.language import english
 
 P = TypeVar("P")
 
@@ -21,7 +25,20 @@ _SWITCH_WORDS = {
 
 
 @dataclass(frozen=True)
+class FileType:
+    """The kind of file that a setting names by its path. Such a setting must be given."""
+
+    title: str
+    """For the file chooser."""
+    suffix: str
+    read: Callable[[Path], object]
+    """Raises ApneaViewerError for a file that will not do."""
+
+
+@dataclass(frozen=True)
 class SettingInfo:
+    """One setting: its default, its words for the form, and the values that it allows."""
+
     default: Setting
     title: str
     help: str
@@ -30,9 +47,12 @@ class SettingInfo:
     choices: tuple[str, ...] = ()
     published: Setting | None = None
     """The paper's or the rule's value; None where it gives none."""
+    file: FileType | None = None
 
     def parse(self, value: Setting) -> Setting:
         """Raises ValueError with what is allowed."""
+        if self.file:
+            return str(value)
         text = str(value).strip()
         if isinstance(self.default, bool):
             if text.lower() not in _SWITCH_WORDS:
@@ -76,4 +96,28 @@ def build_parameters(parameters: type[P], settings: Mapping[str, Setting]) -> P:
             values[name] = known[name].parse(value)
         except ValueError as allowed:
             raise ApneaViewerError(f"{key} must be {allowed}, not {value!r}") from None
+    for name, info in known.items():
+        if info.file:
+            if not values.get(name):
+                text = english("no {name} is chosen; name its file in the detector's settings, or by --set {name}=PATH")
+                raise ApneaViewerError(text.format(name=name))
+            values[name] = os.path.expanduser(str(values[name]))  # noqa: PTH111 (Path's raises for an unknown user)
+            info.file.read(Path(str(values[name])))
     return parameters(**values)
+
+
+def recorded_settings(parameters: Any) -> dict[str, Setting]:
+    """As a result states them. A file is named by its digest, since a path may name a person and proves nothing."""
+    return {
+        name: file_digest(Path(getattr(parameters, name))) if info.file else getattr(parameters, name)
+        for name, info in describe_settings(type(parameters)).items()
+    }
+
+
+def file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
+    except OSError as error:
+        text = english("{path}: cannot be read: {cause}")
+        raise FormatError(text.format(path=path, cause=error.strerror or error)) from error

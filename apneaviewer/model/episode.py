@@ -42,6 +42,12 @@ class EpisodeType(StrEnum):
         """Whether it enters the AHI."""
         return self.endswith("pnea") or self is EpisodeType.RESPIRATORY_EVENT
 
+    def conflicts_with(self, other: "EpisodeType") -> bool:
+        """A type that says less, such as plain hypopnea, agrees with every type that it covers."""
+        if EpisodeType.RESPIRATORY_EVENT in (self, other):
+            return False
+        return self is not other and not self.endswith(f"_{other}") and not other.endswith(f"_{self}")
+
     @property
     def label(self) -> str:
         """The English name, as files have it. `translate` it to show it."""

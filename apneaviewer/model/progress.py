@@ -8,3 +8,8 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """The callback for callers who do not watch."""
+
+
+def part_of(progress: Progress, step: int, steps: int) -> Progress:
+    """The callback for one of several equal steps of the work, counted from 0."""
+    return lambda share: progress((step + share) / steps)

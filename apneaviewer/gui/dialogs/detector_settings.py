@@ -1,26 +1,31 @@
 """A detector's settings, as a form made from their descriptions."""
 
 import math
+import os
 from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialogButtonBox,
     QDoubleSpinBox,
+    QFileDialog,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
+    QPushButton,
     QWidget,
 )
 
 from apneaviewer.detectors.base import AnyDetector
-from apneaviewer.detectors.settings import SettingInfo, build_parameters, describe_settings
+from apneaviewer.detectors.settings import FileType, SettingInfo, build_parameters, describe_settings
 from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import ApneaViewerError, Setting
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
-_Field = QCheckBox | QComboBox | QDoubleSpinBox
+_Field = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
 _DECIMALS = 4
 
 
@@ -31,6 +36,8 @@ class _NumberBox(QDoubleSpinBox):
 
 
 def _field_for(info: SettingInfo) -> _Field:
+    if info.file:
+        return QLineEdit()
     if isinstance(info.default, bool):
         return QCheckBox()
     if isinstance(info.default, str):
@@ -49,7 +56,9 @@ def _field_for(info: SettingInfo) -> _Field:
 
 class DetectorSettingsDialog(FormDialog):
     def __init__(self, detector: AnyDetector, settings: Mapping[str, Setting], parent: QWidget | None = None) -> None:
-        super().__init__(tr("{0} settings").format(detector.title), detector.summary, parent)
+        super().__init__(
+            tr("{detector} settings").format(detector=translate(detector.title)), translate(detector.summary), parent
+        )
         self._parameters = detector.parameters
         self._infos = describe_settings(detector.parameters)
         self._fields = {name: _field_for(info) for name, info in self._infos.items()}
@@ -65,23 +74,35 @@ class DetectorSettingsDialog(FormDialog):
 
     def _add_row(self, name: str, field: _Field) -> None:
         info = self._infos[name]
-        hints = [tr("{0:g} to {1:g}").format(*info.limits)] if info.limits else []
+        hints = [tr("{low:g} to {high:g}").format(low=info.limits[0], high=info.limits[1])] if info.limits else []
         if info.published is not None:
-            hints.append(tr("published: {0}").format(self._in_words(info.published)))
+            hints.append(tr("published: {value}").format(value=self._in_words(info.published)))
         if info.published != info.default:
-            hints.append(tr("default: {0}").format(self._in_words(info.default)))
+            hints.append(tr("default: {value}").format(value=self._in_words(info.default)))
         field.setObjectName(name)
-        field.setAccessibleName(info.title)
-        field.setToolTip(f"<p>{escape(info.help)}</p><code>--set {name}=…</code>")
-        field.setFixedWidth(self.fontMetrics().averageCharWidth() * 20)
-        label, hint, row = QLabel(info.title), QLabel("  ·  ".join(hints)), QHBoxLayout()
+        field.setAccessibleName(translate(info.title))
+        field.setToolTip(f"<p>{escape(translate(info.help))}</p><code>--set {name}=…</code>")
+        field.setFixedWidth(self.fontMetrics().averageCharWidth() * (56 if info.file else 20))
+        label, hint, row = QLabel(translate(info.title)), QLabel("  ·  ".join(hints)), QHBoxLayout()
         label.setBuddy(field)
         label.setToolTip(field.toolTip())
         hint.setForegroundRole(hint.palette().ColorRole.PlaceholderText)
         row.setSpacing(10)
         row.addWidget(field)
-        row.addWidget(hint, 1)
+        row.addWidget(self._chooser(field, info.file) if info.file and isinstance(field, QLineEdit) else hint, 1)
         self.form.addRow(label, row)
+
+    def _chooser(self, field: QLineEdit, kind: FileType) -> QPushButton:
+        def choose() -> None:
+            files = f"{translate(kind.title)} (*{kind.suffix});;{tr('All files')} (*)"
+            if chosen := QFileDialog.getOpenFileName(self, field.accessibleName(), field.text(), files)[0]:
+                field.setText(chosen)
+
+        button = QPushButton(tr("&Choose…"))
+        button.setToolTip(tr("Choose the file"))
+        button.setAutoDefault(False)
+        button.clicked.connect(choose)
+        return button
 
     def _in_words(self, value: Setting) -> str:
         if isinstance(value, bool):
@@ -99,6 +120,8 @@ class DetectorSettingsDialog(FormDialog):
                 field.setChecked(bool(value))
             elif isinstance(field, QComboBox):
                 field.setCurrentText(str(value))
+            elif isinstance(field, QLineEdit):
+                field.setText(str(value))
             else:
                 field.setValue(float(value))
 
@@ -108,15 +131,17 @@ class DetectorSettingsDialog(FormDialog):
         def value_of(field: _Field) -> Setting:
             if isinstance(field, QCheckBox):
                 return field.isChecked()
+            if isinstance(field, QLineEdit):
+                return field.text() and str(Path(os.path.expanduser(field.text())).absolute())  # noqa: PTH111
             return field.currentText() if isinstance(field, QComboBox) else field.value()
 
         return {name: self._infos[name].parse(value_of(field)) for name, field in self._fields.items()}
 
     def accept(self) -> None:
-        """Stays open while the settings contradict each other."""
+        """Stays open while the settings contradict each other, or name a file that will not do."""
         try:
             build_parameters(self._parameters, self.settings())
         except ApneaViewerError as error:
-            self._problem.setText(tr("These settings cannot be used: {0}.").format(error))
+            self._problem.setText(tr("These settings cannot be used: {cause}.").format(cause=translate(str(error))))
         else:
             super().accept()

@@ -149,7 +149,7 @@ class StudyListDialog(QDialog):
             if output:
                 write_tables(output, results, nights)
                 if agreement := index_agreement(results):
-                    write_bland_altman(output / PLOT_FILE, agreement, method.detector)
+                    write_bland_altman(output / PLOT_FILE, {method.detector: agreement})
             return results
 
         self._model.setRowCount(0)

@@ -1,0 +1,69 @@
+"""`apneaviewer learn`."""
+
+import json
+import sys
+from pathlib import Path
+
+import click
+from tqdm import tqdm
+
+from apneaviewer.cli import options
+from apneaviewer.cohort.learning.learn import learn
+from apneaviewer.cohort.learning.marks import Marks
+from apneaviewer.cohort.learning.output import check_output, plot_path
+from apneaviewer.detectors.learned import write_model
+from apneaviewer.detectors.settings import file_digest
+from apneaviewer.gui.application import NoWindowError, ensure_application
+from apneaviewer.model import ApneaViewerError
+
+
+def _plot(path: Path, marks: Marks) -> Path | None:
+    try:
+        ensure_application(headless=True)
+        from apneaviewer.report.bland_altman import write_bland_altman
+
+        write_bland_altman(path, marks.index_agreements)
+    except (NoWindowError, ApneaViewerError) as error:
+        options.note(f"There is no Bland-Altman plot: {error}")
+        return None
+    return path
+
+
+def _print(marks: Marks) -> None:
+    click.echo(f"Learned from {len(marks.names)} nights and left out {len(marks.left_out)}.")
+    click.echo(f"Each night was judged by a model that had not seen it, in {marks.folds} turns.\n")
+    for title, learned, aasm in (("", "learned", "aasm"), *marks.rows()):
+        click.echo(f"  {title:28}{learned:>10}{aasm:>10}")
+    click.echo()
+    for line in (marks.verdict, *(f"Warning: {warning}" for warning in marks.warnings), *marks.notes):
+        click.echo(line)
+
+
+@click.command()
+@click.argument("folder", type=options.FILE)
+@click.option("--output", required=True, metavar="FILE", type=options.FILE, help="The model, such as lab.apnea-model.")
+@options.settings_option
+@options.channels_option
+@options.json_option
+def command(folder: Path, output: Path, settings: dict[str, str], channels: dict[str, str], as_json: bool) -> None:
+    """Learn the scoring of the nights in a folder, and mark the model beside aasm on nights that it has not seen.
+
+    --set applies to that aasm, as in --set hypopnea_rule=4.
+    """
+    check_output(output)
+    with tqdm(total=100, file=sys.stderr, disable=None, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+        model, marks = learn(
+            folder,
+            channels,
+            settings,
+            lambda night, reason: bar.write(f"Left out: {night}: {reason}", file=sys.stderr),
+            lambda share: bar.update(round(100 * share) - bar.n),
+        )
+        bar.update(100 - bar.n)
+    write_model(output, model)
+    plot, digest = _plot(plot_path(output), marks), file_digest(output)
+    if as_json:
+        click.echo(json.dumps({"model": digest, "plot": plot and plot.name, **marks.as_dict()}, indent=1))
+        return
+    _print(marks)
+    click.echo(f"\nWrote {output} ({digest})" + (f" and {plot}" if plot else ""))
