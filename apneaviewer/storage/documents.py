@@ -20,18 +20,26 @@ class DamagedFileError(FormatError):
     """One of our files whose content cannot be understood."""
 
     def __init__(self, path: Path, cause: object) -> None:
-        super().__init__(f"{path}: the file is damaged ({cause})")
+        super().__init__(english("{path}: the file is damaged ({cause})").format(path=path, cause=cause))
+
+
+def unreadable(path: Path, error: OSError) -> FormatError:
+    return FormatError(english("{path}: cannot be read: {cause}").format(path=path, cause=error.strerror or error))
+
+
+def document_bytes(kind: str, version: int, content: Mapping[str, Any]) -> bytes:
+    return json.dumps({"format": f"apneaviewer-{kind}", "version": version, **content}, allow_nan=False).encode()
 
 
 def write_document(
     path: Path, kind: str, version: int, content: Mapping[str, Any], *, make_folder: bool = False
 ) -> None:
-    text = json.dumps({"format": f"apneaviewer-{kind}", "version": version, **content}, allow_nan=False)
+    data = document_bytes(kind, version, content)
     if make_folder:
         with suppress(OSError):  # the write that follows names the cause
             path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+        temporary.write_bytes(data)
 
 
 def read_document(
@@ -43,21 +51,24 @@ def read_document(
     """
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise FormatError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB")
+            raise FormatError(
+                english("{path}: larger than the limit of {size} MB").format(path=path, size=MAX_BYTES // 10**6)
+            )
         content = json.loads(path.read_bytes())
     except OSError as error:
-        raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
+        raise unreadable(path, error) from error
     except (ValueError, RecursionError) as error:
-        raise DamagedFileError(path, "it is not valid JSON") from error
+        raise DamagedFileError(path, english("it is not valid JSON")) from error
     if not isinstance(content, dict) or "format" not in content or type(content.get("version")) is not int:
-        raise DamagedFileError(path, "it states no format and version")
+        raise DamagedFileError(path, english("it states no format and version"))
     if content["format"] != f"apneaviewer-{kind}":
-        raise FormatError(f"{path}: not an apneaviewer {kind} file")
+        raise FormatError(english("{path}: not an apneaviewer {kind} file").format(path=path, kind=kind))
     if content["version"] > newest_version:
-        raise FormatError(
-            f"{path}: written by a newer apneaviewer (format version {content['version']}; "
-            f"this one reads up to {newest_version}). Update apneaviewer to open it"
+        refusal = english(
+            "{path}: written by a newer apneaviewer (format version {version}; this one reads up to {newest}). "
+            "Update apneaviewer to open it"
         )
+        raise FormatError(refusal.format(path=path, version=content["version"], newest=newest_version))
     del content["format"]
     version = content.pop("version")
     if migrate and version < newest_version:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from apneaviewer.model import ApneaViewerError, FormatError
+from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
-from apneaviewer.storage.atomic import replacing
-from apneaviewer.storage.documents import DamagedFileError, Migration, read_document, write_document
+from apneaviewer.storage.atomic import replace_in_turn, replacing
+from apneaviewer.storage.documents import DamagedFileError, Migration, document_bytes, read_document, unreadable
 
 T = TypeVar("T")
 
@@ -50,7 +51,7 @@ class SafeFile:
             lock.acquire()
             self._lock = lock
         except Timeout:
-            raise InUseError(f"{self.path}: is open in another window") from None
+            raise InUseError(english("{path}: is open in another window").format(path=self.path)) from None
         except OSError:
             pass  # without a lock, `save` still refuses to replace what it has not seen
 
@@ -80,19 +81,26 @@ class SafeFile:
                 shutil.copyfile(self._backup, f"{aside}.bak")
             self.path.rename(aside)
         except OSError as error:
-            raise ApneaViewerError(f"{self.path}: is damaged and cannot be set aside: {error.strerror}") from error
+            failure = english("{path}: is damaged and cannot be set aside: {cause}")
+            raise ApneaViewerError(failure.format(path=self.path, cause=error.strerror)) from error
         return aside
 
     def save(self, content: Mapping[str, Any]) -> None:
         """Raises ApneaViewerError with the cause, and then leaves the file as it was."""
-        # The lock does not reach another computer on the same share.
-        if self._digest() not in (None, self._known_digest):
-            raise ApneaViewerError(f"{self.path}: was changed by someone else, and is not overwritten")
-        is_ours = self.path.is_relative_to(data_folder().absolute())
-        write_document(self.path, self._kind, self._version, content, make_folder=is_ours)
-        self._known_digest = self._digest()
+        data = document_bytes(self._kind, self._version, content)
+        if self.path.is_relative_to(data_folder().absolute()):
+            with suppress(OSError):  # the write that follows names the cause
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+        replace_in_turn(self.path, data, self._refuse_if_changed)
+        self._known_digest = hashlib.sha256(data).digest()
         with suppress(ApneaViewerError), replacing(self._backup) as temporary:
-            shutil.copyfile(self.path, temporary)
+            temporary.write_bytes(data)
+
+    def _refuse_if_changed(self) -> None:
+        """The lock does not reach another computer on the same share."""
+        if self._digest() not in (None, self._known_digest):
+            refusal = english("{path}: was changed by someone else, and is not overwritten")
+            raise ApneaViewerError(refusal.format(path=self.path))
 
     def _digest(self) -> bytes | None:
         try:
@@ -101,4 +109,4 @@ class SafeFile:
         except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as error:
-            raise FormatError(f"{self.path}: cannot be read: {error.strerror or error}") from error
+            raise unreadable(self.path, error) from error
