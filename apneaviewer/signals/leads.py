@@ -65,6 +65,10 @@ def central_eeg(recording: Recording) -> Lead | None:
     return _lead_at(recording, leads, _EEG_SITES[1]) or next(iter(leads), None)
 
 
+def is_central(recording: Recording, lead: Lead) -> bool:
+    return _lead_at(recording, [lead], _EEG_SITES[1]) is not None
+
+
 def _lead_at(recording: Recording, leads: Sequence[Lead], sites: Sequence[str]) -> Lead | None:
     first_at = {electrodes_in(recording.channels[lead.index].label)[:1]: lead for lead in reversed(leads)}
     return next((first_at[site,] for site in sites if (site,) in first_at), None)
