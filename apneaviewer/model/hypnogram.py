@@ -39,6 +39,10 @@ class Hypnogram:
         if all(value is None for value in self.confidence):
             object.__setattr__(self, "confidence", ())
 
+    @property
+    def end_s(self) -> float:
+        return self.onset_of(len(self.stages))
+
     def epoch_at(self, time_s: float) -> int:
         """The epoch's index, which may lie outside `stages`."""
         return math.floor((time_s - self.start_s) / self.epoch_s)

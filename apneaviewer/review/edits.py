@@ -14,6 +14,7 @@ from apneaviewer.model import (
     Stage,
     Status,
 )
+from apneaviewer.model.language import english
 
 SHORTEST_S = 1.0
 
@@ -94,12 +95,38 @@ def toggle_picked(episode: Episode) -> Edit:
 
 
 def set_stage(hypnogram: Hypnogram | None, time_s: float, stage: Stage) -> Edit:
-    """The hypnogram grows, unscored, to reach the epoch."""
-    grid = hypnogram or Hypnogram((), 0.0, EPOCH_S)
-    epoch = grid.epoch_at(time_s)
-    before = max(0, -epoch)
-    stages = [Stage.UNSCORED] * before + list(grid.stages) + [Stage.UNSCORED] * (epoch + 1 - len(grid.stages))
-    stages[epoch + before] = stage
-    start_s = grid.start_s - before * grid.epoch_s
-    action = f"Stage {stage} at {math.floor(grid.start_s + epoch * grid.epoch_s)} s"
-    return Edit(action, hypnogram=Hypnogram(tuple(stages), start_s, grid.epoch_s))
+    """Of the epoch that holds this time."""
+    epoch = (hypnogram or Hypnogram(())).epoch_at(time_s)
+    return set_stages(hypnogram, range(epoch, epoch + 1), stage)
+
+
+def set_stages(hypnogram: Hypnogram | None, epochs: range, stage: Stage | None) -> Edit:
+    """Without a stage, the epochs keep theirs and are confirmed. The hypnogram grows, unscored, to reach them."""
+    old = hypnogram or Hypnogram((), by_hand=True)
+    first, stop = min(0, epochs.start), max(len(old.stages), epochs.stop)
+    stages = tuple(stage if stage and epoch in epochs else old.stage_of(epoch) for epoch in range(first, stop))
+    confidence = tuple(None if epoch in epochs else old.confidence_of(epoch) for epoch in range(first, stop))
+    by_hand = old.by_hand or set(stages) == {Stage.UNSCORED}
+    if stage is None:
+        action = english("Confirm the stages from {start} s to {end} s")
+    elif len(epochs) == 1:
+        action = english("Stage {stage} at {start} s")
+    else:
+        action = english("Stage {stage} from {start} s to {end} s")
+    start_s, end_s = (math.floor(old.onset_of(epoch)) for epoch in (epochs.start, epochs.stop))
+    new = Hypnogram(stages, old.onset_of(first), old.epoch_s, confidence, by_hand)
+    return Edit(action.format(stage=stage, start=start_s, end=end_s), hypnogram=new)
+
+
+def adopt_draft(hypnogram: Hypnogram | None, draft: Hypnogram) -> Edit:
+    """The draft fills every epoch that no person has staged."""
+    own = hypnogram or Hypnogram((), draft.start_s, draft.epoch_s)
+    epochs = range(min(0, own.epoch_at(draft.start_s)), max(len(own.stages), own.epoch_at(draft.end_s - 1e-3) + 1))
+    stages, confidence = [], []
+    for epoch in epochs:
+        drafted = draft.epoch_at(own.onset_of(epoch) + own.epoch_s / 2)
+        is_settled = own.stage_of(epoch) is not Stage.UNSCORED and own.confidence_of(epoch) is None
+        stages.append(own.stage_of(epoch) if is_settled else draft.stage_of(drafted))
+        confidence.append(None if is_settled else draft.confidence_of(drafted))
+    filled = Hypnogram(tuple(stages), own.onset_of(epochs.start), own.epoch_s, tuple(confidence))
+    return Edit(english("Adopt the draft stages"), hypnogram=filled)

@@ -38,8 +38,8 @@ class Epochs:
         edges = np.round(np.arange(count + 1) * EPOCH_S * microvolts.rate_hz).astype(int)
         values = np.pad(microvolts.values, (0, max(0, edges[-1] - len(microvolts.values))), constant_values=np.nan)
         pieces = np.split(values[: edges[-1]], edges[1:-1])
-        pieces, rms_uv, intact, noisy = zip(*(_examine(piece, microvolts.rate_hz) for piece in pieces), strict=True)
-        return cls(list(pieces), microvolts.rate_hz, np.array(rms_uv), np.array(intact), np.array(noisy))
+        filled, rms_uv, intact, noisy = zip(*(_examine(piece, microvolts.rate_hz) for piece in pieces), strict=True)
+        return cls(list(filled), microvolts.rate_hz, np.array(rms_uv), np.array(intact), np.array(noisy))
 
     def joined(self, chosen: Flags) -> Signal:
         return Signal(np.concatenate([self.pieces[epoch] for epoch in np.flatnonzero(chosen)]), self.rate_hz)
