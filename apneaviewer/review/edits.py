@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from apneaviewer.model import (
-    EPOCH_S,
     AnalysisOptions,
     ApneaViewerError,
     Episode,
