@@ -1,4 +1,7 @@
-"""`./run bench`: measures apneaviewer beside its peers and prints a Markdown table. `./run bench 1` runs each once."""
+"""`./run bench`: measures apneaviewer beside its peers and prints a Markdown table.
+
+A number, as in `./run bench 1`, is how often each runs. `./run bench learn` runs the part on learning alone.
+"""
 
 import json
 import os
@@ -12,7 +15,7 @@ from pathlib import Path
 
 from tests.benchmarks.nights import write_night
 
-ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 5
+ROUNDS = next((int(word) for word in sys.argv[1:] if word.isdigit()), 5)
 
 
 def run_once(arguments):
@@ -86,6 +89,17 @@ def main(folder):
     )
 
 
+def learning(folder):
+    probes = "tests.benchmarks.learning"
+    run_once((probes, "write_nights", folder))
+    (learned,), (scored,) = measure((probes, "learn", folder), rounds=1), measure((probes, "score", folder))
+    print("\n| Work | Time | Processor time | Peak memory |\n|---|---|---|---|")
+    print("| `learn`, 100 nights | {process_s:.0f} s | {cpu_s:.0f} s | {memory_mb:.0f} MB |".format(**learned))
+    print("| `learned`, opening and scoring a night | {scoring_s:.2f} s | {cpu_s:.2f} s | |".format(**scored))
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        if "learn" not in sys.argv[1:]:
+            main(Path(scratch))
+        learning(Path(scratch))

@@ -57,7 +57,7 @@ def grow_trees(
 def _plain(node: dict[str, Any]) -> Tree:
     if "leaf_value" in node:
         return round(node["leaf_value"], 6)
-    limit = round(min(max(node["threshold"], -LARGEST_NUMBER), LARGEST_NUMBER), 6)
+    limit = min(max(float(f"{node['threshold']:.7g}"), -LARGEST_NUMBER), LARGEST_NUMBER)
     # Where it has met no unknown value, LightGBM takes one for 0.
     unknown_is_low = node["default_left"] if node["missing_type"] == "NaN" else limit >= 0
     return [node["split_feature"], limit, unknown_is_low, _plain(node["left_child"]), _plain(node["right_child"])]

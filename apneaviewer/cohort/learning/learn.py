@@ -34,6 +34,7 @@ from apneaviewer.detectors.learned import (
 from apneaviewer.detectors.settings import build_parameters
 from apneaviewer.model import (
     ApneaViewerError,
+    Canceled,
     Episode,
     EpisodeType,
     Floats,
@@ -127,10 +128,12 @@ def _gather(
         progress(done / len(paths))
         name = night_name(path, folder)
         try:
-            night = read_night(path, name, channels, aasm_settings)
+            night = read_night(path, name, channels, aasm_settings, part_of(progress, done, len(paths)))
             # A copy in another fold would show the model the night that it is judged on.
             if (first := nights.setdefault(night.fingerprint, night)) is not night:
                 raise ApneaViewerError(english("it is a copy of {night}").format(night=first.name))
+        except Canceled:
+            raise
         except Exception as error:
             left_out[name] = cause_of(error, path)
             on_left_out(name, left_out[name])

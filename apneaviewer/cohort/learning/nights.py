@@ -14,8 +14,9 @@ from apneaviewer.analysis.pairing import spans_of
 from apneaviewer.analysis.timeset import TimeSet
 from apneaviewer.detectors.learned import Features, Traces, features_of, read_traces, ruled_type, type_features
 from apneaviewer.formats.edf.scoring import is_resmed_events
-from apneaviewer.model import ApneaViewerError, EpisodeType, Floats, FormatError, Origin, Scoring, Setting
+from apneaviewer.model import ApneaViewerError, EpisodeType, Floats, FormatError, Origin, Progress, Scoring, Setting
 from apneaviewer.model.language import english
+from apneaviewer.model.progress import part_of
 from apneaviewer.review.store import find_reviews, fingerprint
 from apneaviewer.study.opening import open_study, read_scoring
 from apneaviewer.study.study import Study
@@ -78,7 +79,9 @@ def open_scored(path: Path, channels: Mapping[str, str]) -> Study:
     raise ApneaViewerError("; ".join(study.problems) or english("it has no expert scoring and no signed-off review"))
 
 
-def read_night(path: Path, name: str, channels: Mapping[str, str], aasm_settings: Mapping[str, Setting]) -> ScoredNight:
+def read_night(
+    path: Path, name: str, channels: Mapping[str, str], aasm_settings: Mapping[str, Setting], progress: Progress
+) -> ScoredNight:
     """Raises ApneaViewerError with the reason that a night cannot teach."""
     study = open_scored(path, channels)
     recording, reference = study.recording, study.reference
@@ -97,7 +100,7 @@ def read_night(path: Path, name: str, channels: Mapping[str, str], aasm_settings
         raise ApneaViewerError(english("its episodes have no durations"))
     if not episodes and reference.origin is not Origin.REVIEW and (summary.not_counted or 0) >= _MISPLACED_EPISODES:
         raise ApneaViewerError(english("none of its episodes lies in sleep with a signal"))
-    judge = study.judge()
+    judge = study.judge(progress=part_of(progress, 0, 2))
     judged = [judge.judge(episode.onset_s, episode.end_s) for episode in episodes]
     return ScoredNight(
         path,
@@ -112,7 +115,7 @@ def read_night(path: Path, name: str, channels: Mapping[str, str], aasm_settings
         [episode.type for episode in episodes],
         list(map(ruled_type, judged)),
         type_features(judged, features_of(traces)),
-        mark_night(study, study.detect("aasm", aasm_settings)),
+        mark_night(study, study.detect("aasm", aasm_settings, progress=part_of(progress, 1, 2))),
     )
 
 
