@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apneaviewer.analysis.agreement_result import Agreement, Cell, Counts, Differences, Mark
-from apneaviewer.analysis.counting import SLEEP_STAGES, counted_episodes, staging, touching
+from apneaviewer.analysis.counting import SLEEP_STAGES, counted_episodes, excluded_time, index_over, staging
 from apneaviewer.analysis.pairing import LEAST_IOU, pair_episodes, pair_spans, spans_of, touched
 from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.analysis.timeset import NO_TIME, TimeSet
 from apneaviewer.model import (
     EPOCH_S,
     AnalysisOptions,
@@ -25,11 +26,32 @@ from apneaviewer.model import (
     Span,
     WindowLabel,
 )
+from apneaviewer.model.language import english
 
 __all__ = ["Agreement", "Mark", "compare", "pair_episodes"]
 
 _NONE = "none"
 _WINDOW_CLASSES = {True: "apneic", False: "not_apneic"}
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """The time over which both scorings are compared."""
+
+    span: Span
+    hypnogram: Hypnogram | None
+    excluded: TimeSet
+
+    def includes(self, spans: Floats) -> NDArray[np.bool_]:
+        """Whether each stretch is within the analysis, not wholly excluded, and touches sleep."""
+        within = (spans[:, 1] >= self.span[0]) & (spans[:, 0] < self.span[1]) & (~self.excluded).touches(*spans.T)
+        if not (hypnogram := self.hypnogram):
+            return within
+        # As `Hypnogram.touches_sleep` has it, for all at once.
+        sleep_before = np.cumsum([0, *(stage in SLEEP_STAGES for stage in hypnogram.stages)])
+        epochs = (spans - hypnogram.start_s) // hypnogram.epoch_s + np.array([0, 1])
+        first, stop = np.clip(epochs, 0, len(hypnogram.stages)).astype(int).T
+        return within & (sleep_before[stop] > sleep_before[first])
 
 
 @dataclass(frozen=True)
@@ -56,6 +78,7 @@ def compare(
 ) -> Agreement:
     """Judge `scoring` by `reference`.
 
+    Time that either side marks as wake or artifact is left out on both.
     Against timed episodes, what lies wholly in wake is left out on both sides, by the reference's hypnogram, else
     the scoring's, else `hypnogram`. Window labels speak of wake too, so against them it stays in.
     `slack_s` lengthens the reference's episodes for pairing, for a scoring that lags as SpO2 does.
@@ -68,45 +91,42 @@ def compare(
         max((o.start_s for o in options if o.start_s is not None), default=-math.inf),
         min((o.end_s for o in options if o.end_s is not None), default=math.inf),
     )
-    ours, theirs = (_side(side, hypnogram, span, apneas_only) for side in (scoring, reference))
+    scope = _Scope(span, hypnogram, excluded_time(scoring) | excluded_time(reference))
+    ours, theirs = (_side(side, scope, apneas_only) for side in (scoring, reference))
     if scoring.is_timed and reference.is_timed:
         summary = summary or summarize(recording, scoring, hypnogram=own_hypnogram)
-        agreement = _by_episode(recording, ours, theirs, hypnogram, span, least_iou, slack_s, summary)
+        agreement = _by_episode(recording, ours, theirs, scope, least_iou, slack_s, summary)
     else:
         agreement = _by_window(ours, theirs, least_iou, slack_s)
     instants = sum(not episode.duration_s for episode in theirs.episodes)
+    unmarked = _side(reference, replace(scope, excluded=NO_TIME), apneas_only) if scope.excluded.seconds else theirs
+    left_out = len(unmarked.episodes) - len(theirs.episodes)
+    marked = english("Time marked wake or artifact is left out on both sides. Reference episodes in it: {count}.")
+    later = english("For pairing, the reference's episodes end {seconds} s later.")
+    unpaired = english("{count} of the reference's episodes have no duration and cannot be paired.")
+    no_onsets = english("Window labels have no onsets, so they give no errors in time and no index.")
     notes = {
-        "What lies wholly in wake is left out on both sides.": hypnogram,
-        "Only apneas are compared.": apneas_only,
-        f"For pairing, the reference's episodes end {slack_s:g} s later.": slack_s and agreement.pairs,
-        f"{instants} of the reference's episodes have no duration and cannot be paired.": instants and not slack_s,
-        "Window labels have no onsets, so they give no errors in time and no index.": not agreement.differences,
+        english("What lies wholly in wake is left out on both sides."): hypnogram,
+        marked.format(count=left_out): left_out,
+        english("Only apneas are compared."): apneas_only,
+        later.format(seconds=f"{slack_s:g}"): slack_s and agreement.pairs,
+        unpaired.format(count=instants): instants and not slack_s,
+        no_onsets: not agreement.differences,
     }
     return replace(agreement, notes=tuple(note for note, applies in notes.items() if applies))
 
 
-def _taking_part(spans: Floats, hypnogram: Hypnogram | None, span: Span) -> NDArray[np.bool_]:
-    """Within the analysis, and touching sleep as `Hypnogram.touches_sleep` has it, for all at once."""
-    within = (spans[:, 1] >= span[0]) & (spans[:, 0] < span[1])
-    if not hypnogram:
-        return within
-    sleep_before = np.cumsum([0, *(stage in SLEEP_STAGES for stage in hypnogram.stages)])
-    epochs = (spans - hypnogram.start_s) // hypnogram.epoch_s + np.array([0, 1])
-    first, stop = np.clip(epochs, 0, len(hypnogram.stages)).astype(int).T
-    return within & (sleep_before[stop] > sleep_before[first])
-
-
-def _side(scoring: Scoring, hypnogram: Hypnogram | None, span: Span, apneas_only: bool) -> _Side:
+def _side(scoring: Scoring, scope: _Scope, apneas_only: bool) -> _Side:
     if scoring.is_timed:
-        episodes = counted_episodes(replace(scoring, hypnogram=None, options=AnalysisOptions(*span)))
+        episodes = counted_episodes(replace(scoring, hypnogram=None, options=AnalysisOptions(*scope.span)))
         episodes = [episode for episode in episodes if episode.type.is_apnea] if apneas_only else episodes
         spans = spans_of(episodes)
-        kept = _taking_part(spans, hypnogram, span)
+        kept = scope.includes(spans)
         return _Side(scoring, list(compress(episodes, kept.tolist())), [], spans[kept])
     apneic = [window for window in scoring.windows if window.apneic]
     stretches = np.array(_joined(spans_of(apneic), [window.label for window in apneic])).reshape(-1, 2)
-    windows = list(compress(scoring.windows, _taking_part(spans_of(scoring.windows), hypnogram, span)))
-    return _Side(scoring, [], windows, stretches[_taking_part(stretches, hypnogram, span)])
+    windows = list(compress(scoring.windows, scope.includes(spans_of(scoring.windows))))
+    return _Side(scoring, [], windows, stretches[scope.includes(stretches)])
 
 
 def _joined(spans: Floats, kinds: Sequence[object]) -> list[Span]:
@@ -174,24 +194,18 @@ def _by_window(ours: _Side, theirs: _Side, least_iou: float, slack_s: float) -> 
     )
 
 
-def _types_conflict(one: EpisodeType, other: EpisodeType) -> bool:
-    """A type that says less, such as plain hypopnea, agrees with every type that it covers."""
-    if EpisodeType.RESPIRATORY_EVENT in (one, other):
-        return False
-    return one is not other and not one.endswith(f"_{other}") and not other.endswith(f"_{one}")
-
-
-def _epochs(recording: Recording, hypnogram: Hypnogram | None, span: Span) -> Floats:
-    """Those of sleep, or of the whole recording, whose middle was recorded and lies in the span."""
+def _epochs(recording: Recording, scope: _Scope) -> Floats:
+    """The epochs of sleep, or of the whole recording, whose middle was recorded and lies in the scope."""
+    span, hypnogram = scope.span, scope.hypnogram
     if hypnogram:
         epoch_s = hypnogram.epoch_s
         starts = hypnogram.start_s + epoch_s * np.flatnonzero([stage.is_sleep for stage in hypnogram.stages])
     else:
         epoch_s, starts = EPOCH_S, np.arange(0, recording.duration_s, EPOCH_S)
-    middles = starts + epoch_s / 2
+    middles = np.asarray(starts + epoch_s / 2, float)
     inside = (middles >= max(0, span[0])) & (middles <= min(recording.duration_s, span[1]))
     in_gap = touched(np.column_stack([middles, middles]), np.array(recording.gaps).reshape(-1, 2))
-    return np.column_stack([starts, starts + epoch_s])[inside & ~in_gap]
+    return np.column_stack([starts, starts + epoch_s])[inside & ~in_gap & ~scope.excluded.holds(middles)]
 
 
 def _error_and_bias(differences: Floats) -> tuple[float | None, float | None]:
@@ -202,8 +216,7 @@ def _by_episode(
     recording: Recording,
     ours: _Side,
     theirs: _Side,
-    hypnogram: Hypnogram | None,
-    span: Span,
+    scope: _Scope,
     least_iou: float,
     slack_s: float,
     summary: Summary,
@@ -228,7 +241,7 @@ def _by_episode(
             disagreements += [(episode.onset_s, episode.end_s) for episode in episodes]
         else:
             count //= 2
-            mark = Mark.OTHER_TYPE if _types_conflict(EpisodeType(row), EpisodeType(column)) else Mark.MATCHED
+            mark = Mark.OTHER_TYPE if EpisodeType(row).conflicts_with(EpisodeType(column)) else Mark.MATCHED
         if mark is Mark.OTHER_TYPE:
             other_type += count
             both = spans_of(episodes).reshape(-1, 4)
@@ -236,9 +249,8 @@ def _by_episode(
         marks |= dict.fromkeys(episodes, mark)
         confusion[str(row), str(column)] = Cell(count, tuple(episodes))
 
-    epochs = _epochs(recording, hypnogram, span)
-    epoch_s = hypnogram.epoch_s if hypnogram else EPOCH_S
-    expected_count = len(touching(counted_episodes(replace(theirs.scoring, hypnogram=None)), summary.counted_time))
+    epochs = _epochs(recording, scope)
+    epoch_s = scope.hypnogram.epoch_s if scope.hypnogram else EPOCH_S
     onsets, ends = (ours.apneic[our_paired] - theirs.apneic[their_paired]).T
     differences = Differences(
         other_type,
@@ -247,7 +259,7 @@ def _by_episode(
         summary.hours,
         summary.hours_of,
         summary.index,
-        expected_count / summary.hours if summary.hours else None,
+        index_over(theirs.scoring, summary.counted_time),
     )
     present = {name for key in confusion for name in key}
     return Agreement(

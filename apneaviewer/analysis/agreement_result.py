@@ -5,12 +5,27 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from apneaviewer.analysis.wording import hours_in_words, not_available, shown
 from apneaviewer.model import Episode, EpisodeType, Span
+from apneaviewer.model.language import english, tr, translate
+from apneaviewer.model.numbers import format_number
 
-_TITLES = {"f1": "F1", "npv": "NPV", "kappa": "Cohen's kappa", "precision": "Precision (PPV)"}
+_MEASURES = {
+    "sensitivity": (english("Sensitivity"), english("The share of the reference that the scoring found.")),
+    "specificity": (english("Specificity"), english("The share of the reference's quiet time that was left alone.")),
+    "precision": (english("Precision (PPV)"), english("The share of the scoring that the reference bears out.")),
+    "npv": (english("NPV"), english("The share of the scoring's quiet time that the reference bears out.")),
+    "accuracy": (english("Accuracy"), english("The share of the time on which both agree.")),
+    "f1": (english("F1"), english("Sensitivity and precision in one figure: 1 is full agreement, and 0 is none.")),
+    "kappa": (english("Cohen's kappa"), english("Agreement beyond chance: 1 is full agreement, and 0 is chance.")),
+}
+"""Each measure's title, and what it means."""
+_CLASSES = {"none": english("None"), "apneic": english("Apneic"), "not_apneic": english("Not apneic")}
 
 
 class Mark(StrEnum):
+    """What the comparison made of one episode."""
+
     MATCHED = "matched"
     OTHER_TYPE = "other_type"
     MISSED = "missed"
@@ -21,23 +36,30 @@ class Mark(StrEnum):
 
 def class_label(name: str) -> str:
     """A row or column of the confusion matrix, in words."""
-    return name.replace("_", " ").capitalize()
+    return translate(EpisodeType(name).label if name in tuple(EpisodeType) else _CLASSES.get(name, name))
 
 
 def class_abbreviation(name: str) -> str:
-    return EpisodeType(name).abbreviation if name in tuple(EpisodeType) else class_label(name)
+    return translate(EpisodeType(name).abbreviation) if name in tuple(EpisodeType) else class_label(name)
+
+
+def meanings() -> dict[str, str]:
+    """Each measure's title as it is shown, with what it means in plain words."""
+    return {translate(title): translate(meaning) for title, meaning in _MEASURES.values()}
 
 
 def _ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def _shown(value: float | None, spec: str = "z.2f", unit: str = "") -> str:
-    return "not available" if value is None else f"{value:{spec}}{unit}".replace("-", "−")
+def _signed(value: float | None, unit: str = "") -> str:
+    return not_available() if value is None else f"{format_number(value, signed=True)} {unit}".strip()
 
 
 @dataclass(frozen=True)
 class Counts:
+    """Found in both scorings, only in the judged one, only in the reference, and in neither."""
+
     tp: int
     fp: int
     fn: int
@@ -65,11 +87,10 @@ class Counts:
         return {name: count for name, count in asdict(self).items() if count is not None} | self.measures()
 
     def rows(self) -> list[tuple[str, str]]:
-        counts = {"Matched" if self.tn is None else "Apneic in both": self.tp, "Missed": self.fn, "Extra": self.fp}
-        if self.tn is not None:
-            counts["Apneic in neither"] = self.tn
-        measures = [(_TITLES.get(name, name.capitalize()), _shown(value)) for name, value in self.measures().items()]
-        return measures + [(name, str(count)) for name, count in counts.items()]
+        both = tr("Matched") if self.tn is None else tr("Apneic in both")
+        counts = [(both, self.tp), (tr("Missed"), self.fn), (tr("Extra"), self.fp), (tr("Apneic in neither"), self.tn)]
+        measures = [(translate(_MEASURES[name][0]), shown(value, "", 2)) for name, value in self.measures().items()]
+        return measures + [(name, str(count)) for name, count in counts if count is not None]
 
 
 @dataclass(frozen=True)
@@ -93,7 +114,7 @@ class Differences:
 
 @dataclass(frozen=True)
 class Cell:
-    """Of the confusion matrix."""
+    """One cell of the confusion matrix."""
 
     count: int
     episodes: tuple[Episode, ...]
@@ -102,6 +123,8 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
+    """How far a scoring agrees with a reference: the paired, missed and extra episodes, and the measures."""
+
     scoring_name: str
     reference_name: str
     windows: Counts
@@ -129,34 +152,49 @@ class Agreement:
         return self.pairs if self.pairs and self.differences else self.windows
 
     def headline(self) -> str:
+        """The one measure that sums it up: F1 for paired episodes, and accuracy for windows."""
         measures = self.counts.measures()
         if not self.differences:
-            return f"accuracy {_shown(measures['accuracy'])}"
-        return "no episodes on either side" if measures["f1"] is None else f"F1 {_shown(measures['f1'])}"
+            return tr("accuracy {value}").format(value=shown(measures["accuracy"], decimals=2))
+        if measures["f1"] is None:
+            return tr("no episodes on either side")
+        return tr("F1 {value}").format(value=shown(measures["f1"], decimals=2))
+
+    def in_plain_words(self) -> str:
+        """The same for a reader who does not know those measures."""
+        counts = self.counts
+        if self.differences:
+            text = tr("reference: {found} of {total} found, {extra} extra")
+            return text.format(found=counts.tp, total=counts.tp + counts.fn, extra=counts.fp)
+        accuracy = counts.measures()["accuracy"]
+        percent = shown(None if accuracy is None else 100 * accuracy, "%", 0)
+        return tr("reference: {percent} of windows agree").format(percent=percent)
 
     def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
-        """Titled groups of name and formatted value."""
-        rule = f"IoU {self.least_iou:g} or more" if self.least_iou else "any overlap"
-        paired = [(f"One to one, {rule}", self.pairs.rows())] if self.pairs and self.shows_pairs else []
+        """All measures, as titled groups of name and formatted value."""
+        by_iou = tr("One to one, IoU {least} or more").format(least=format_number(self.least_iou, None))
+        title = by_iou if self.least_iou else tr("One to one, any overlap")
+        paired = [(title, self.pairs.rows())] if self.pairs and self.shows_pairs else []
+        seconds = format_number(self.window_s, None)
         if not (d := self.differences):
-            return [(f"Per {self.window_s:g} s window", self.windows.rows()), *paired]
+            return [(tr("Per {seconds} s window").format(seconds=seconds), self.windows.rows()), *paired]
         matched = [
-            ("Of another type", str(d.other_type)),
-            ("Onset error", _shown(d.onset_error_s, ".1f", " s")),
-            ("Onset bias", _shown(d.onset_bias_s, "+z.1f", " s")),
-            ("Duration error", _shown(d.duration_error_s, ".1f", " s")),
-            ("Duration bias", _shown(d.duration_bias_s, "+z.1f", " s")),
+            (tr("Of another type"), str(d.other_type)),
+            (tr("Onset error"), shown(d.onset_error_s, "s")),
+            (tr("Onset bias"), _signed(d.onset_bias_s, "s")),
+            (tr("Duration error"), shown(d.duration_error_s, "s")),
+            (tr("Duration bias"), _signed(d.duration_bias_s, "s")),
         ]
         index = [
-            ("Scoring", _shown(d.index, ".1f")),
-            ("Reference", _shown(d.reference_index, ".1f")),
-            ("Difference", _shown(d.index_difference, "+z.1f")),
+            (tr("Scoring"), shown(d.index)),
+            (tr("Reference"), shown(d.reference_index)),
+            (tr("Difference"), _signed(d.index_difference)),
         ]
         return [
             *paired,
-            ("Matched episodes", matched),
-            (f"Per hour, over {d.hours:.1f} h of {d.hours_of}", index),
-            (f"Per {self.window_s:g} s epoch", self.windows.rows()),
+            (tr("Matched episodes"), matched),
+            (tr("Per hour, over {hours}").format(hours=hours_in_words(d.hours, d.hours_of == "sleep")), index),
+            (tr("Per {seconds} s epoch").format(seconds=seconds), self.windows.rows()),
         ]
 
     def as_dict(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from apneaviewer.analysis.pairing import spans_of
 from apneaviewer.analysis.timeset import TimeSet
 from apneaviewer.model import (
     AnalysisOptions,
+    Channel,
     Episode,
     EpisodeType,
     Floats,
@@ -62,14 +63,27 @@ def _analysis_span(options: AnalysisOptions) -> TimeSet:
     return TimeSet.of([(start_s, math.inf if options.end_s is None else options.end_s)])
 
 
-def _excluded_time(scoring: Scoring) -> TimeSet:
+def excluded_time(scoring: Scoring) -> TimeSet:
+    """What the scoring marks as wake, or as an artifact of no one channel."""
     marks = standing(scoring.episodes, _EXCLUDING_TYPES)
     return time_of([mark for mark in marks if mark.type is EpisodeType.WAKE or not mark.channel])
 
 
+def spoiled_time(scoring: Scoring, channel: Channel | None) -> TimeSet:
+    """What the scoring marks as an artifact of this channel alone."""
+    artifacts = standing(scoring.episodes, {EpisodeType.ARTIFACT})
+    return time_of([artifact for artifact in artifacts if channel and artifact.channel == channel.label])
+
+
+def index_over(scoring: Scoring, time: TimeSet) -> float | None:
+    """The scoring's apneas and hypopneas per hour of another scoring's time."""
+    counted = touching(standing(scoring.episodes, RESPIRATORY_TYPES), time - excluded_time(scoring))
+    return len(counted) / time.hours if time.hours else None
+
+
 def counted_episodes(scoring: Scoring, hypnogram: Hypnogram | None = None) -> list[Episode]:
     """Apneas and hypopneas that are not rejected and not wholly in wake, in excluded time or outside the analysis."""
-    time = _analysis_span(scoring.options) - _excluded_time(scoring)
+    time = _analysis_span(scoring.options) - excluded_time(scoring)
     if hypnogram := staging(scoring, hypnogram):
         time &= stage_time(hypnogram, SLEEP_STAGES)
     return touching(standing(scoring.episodes, RESPIRATORY_TYPES), time)
@@ -91,6 +105,8 @@ class TimeAccount:
 
 @dataclass(frozen=True)
 class NightTime:
+    """The time that a scoring's figures are counted over."""
+
     account: TimeAccount
     counted: TimeSet
     """What the index is divided by: monitoring time, and of that only sleep where there is a hypnogram."""
@@ -104,7 +120,7 @@ def night_time(
     analyzed = TimeSet.of([(0.0, recording.duration_s)]) & _analysis_span(scoring.options)
     recorded = analyzed - TimeSet.of(recording.gaps)
     usable = recorded - TimeSet.of(unusable)
-    excluded = _excluded_time(scoring)
+    excluded = excluded_time(scoring)
     monitoring, oximetry = usable - excluded, recorded - excluded
     counted = monitoring
     if hypnogram:

@@ -55,6 +55,19 @@ def supine_of(scorings: Sequence[Scoring]) -> tuple[Span, ...]:
     return next((scoring.options.supine for scoring in scorings if scoring.options.supine), ())
 
 
+def combined(options: Sequence[AnalysisOptions]) -> AnalysisOptions:
+    """Each choice from the first of the options that makes it."""
+    coded = next((o for o in options if o.supine or o.position_codes), AnalysisOptions())
+    return AnalysisOptions(
+        next((o.start_s for o in options if o.start_s is not None), None),
+        next((o.end_s for o in options if o.end_s is not None), None),
+        coded.supine,
+        coded.position_codes,
+        next((o.positions for o in options if o.positions), ()),
+        next((o.parts for o in options if o.parts), ()),
+    )
+
+
 def parse_options(recording: Recording, start: str, end: str, supine: str) -> AnalysisOptions:
     """An empty start or end is the recording's own."""
 

@@ -1,25 +1,24 @@
 """The night's oxygen and pulse figures."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from apneaviewer.analysis.counting import edges_of
+from apneaviewer.analysis.dips import standing_dips
 from apneaviewer.analysis.hypoxic_burden import dip_area
-from apneaviewer.analysis.timeset import TimeSet
+from apneaviewer.analysis.timeset import NO_TIME, TimeSet
 from apneaviewer.model import Floats
 from apneaviewer.signals.vitals import Vitals
 
 _DELTA_WINDOW_S = 12
 _DECIMALS = 1
 """An oximeter's 90 often comes out of a file's calibration as 89.998, which is not below 90."""
-_dip_edges: WeakKeyDictionary[Vitals, list[tuple[Floats, Floats]]] = WeakKeyDictionary()
-"""Kept, since the indices are worked out again after every edit."""
 
 
 @dataclass(frozen=True)
 class Oxygen:
+    """The figures of SpO2, which is in percent."""
+
     hours: float
     """Of valid SpO2. The rates here are divided by these."""
     odi_3: float
@@ -35,7 +34,7 @@ class Oxygen:
 
 @dataclass(frozen=True)
 class Pulse:
-    """Beats a minute."""
+    """The figures of the pulse, in beats a minute."""
 
     mean: float
     lowest: float
@@ -49,8 +48,13 @@ def _delta_index(spo2: Floats) -> float | None:
     return float(np.nanmean(steps)) if np.isfinite(steps).any() else None
 
 
-def oxygen_figures(vitals: Vitals, time: TimeSet, spoiled: TimeSet, ends_s: Floats | None) -> Oxygen | None:
-    """Over `time` less `spoiled`. `ends_s` are the counted episodes' ends; None where episodes are unknown."""
+def oxygen_figures(
+    vitals: Vitals, time: TimeSet, spoiled: TimeSet, ends_s: Floats | None, rejected: TimeSet = NO_TIME
+) -> Oxygen | None:
+    """Over `time` less `spoiled`. `ends_s` are the counted episodes' ends; None where episodes are unknown.
+
+    A dip whose nadir lies in `rejected` is no part of the ODI.
+    """
     if vitals.spo2 is None:
         return None
     spo2 = np.where(spoiled.mask(len(vitals.spo2.values)), np.nan, vitals.spo2.values.round(_DECIMALS))
@@ -59,9 +63,7 @@ def oxygen_figures(vitals: Vitals, time: TimeSet, spoiled: TimeSet, ends_s: Floa
     if not len(values):
         return None
     hours = len(values) / 3600
-    if vitals not in _dip_edges:
-        _dip_edges[vitals] = [edges_of(vitals.desaturations(points)) for points in (3, 4)]
-    odi_3, odi_4 = (int((time.touches(*dips) & ~spoiled.touches(*dips)).sum()) / hours for dips in _dip_edges[vitals])
+    odi_3, odi_4 = (len(standing_dips(vitals, points, time, spoiled, rejected)) / hours for points in (3, 4))
     area = None if ends_s is None else dip_area(spo2, ends_s, counted)
     return Oxygen(
         hours,

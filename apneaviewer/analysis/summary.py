@@ -1,93 +1,198 @@
 """The indices of one scoring. Window, report and command line all take their figures from here."""
 
-from dataclasses import replace
-from itertools import compress
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
-
+from apneaviewer.analysis.age import age_years, needs_child_rules
+from apneaviewer.analysis.both_rules import under_both_rules
+from apneaviewer.analysis.cautions import SHORT_NIGHT_H, Grounds, find_cautions
 from apneaviewer.analysis.counting import (
-    RESPIRATORY_TYPES,
-    SLEEP_STAGES,
+    NightTime,
     edges_of,
+    index_over,
     night_time,
-    stage_time,
+    spoiled_time,
     staging,
     standing,
-    time_of,
-    touching,
 )
-from apneaviewer.analysis.options import supine_mask
+from apneaviewer.analysis.dips import rejected_dips, unexplained_dips
+from apneaviewer.analysis.indices import PartIndices, WindowCount
 from apneaviewer.analysis.oxygen import oxygen_figures, pulse_figures
-from apneaviewer.analysis.summary_result import Summary, Tally, WindowCount
+from apneaviewer.analysis.positions import position_times
+from apneaviewer.analysis.sleep import sleep_statistics
+from apneaviewer.analysis.summary_result import Summary
+from apneaviewer.analysis.tallies import with_tallies
 from apneaviewer.analysis.timeset import TimeSet
-from apneaviewer.model import (
-    BELT_ROLES,
-    FLOW_ROLES,
-    EpisodeType,
-    Floats,
-    Hypnogram,
-    Origin,
-    Recording,
-    Role,
-    Scoring,
-    Stage,
-)
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, EpisodeType, Hypnogram, Origin, Recording, Role, Scoring
+from apneaviewer.model.language import english
+from apneaviewer.model.rule_set import CHILD, RuleSet
 from apneaviewer.signals.quality import unusable_spans
 from apneaviewer.signals.vitals import Vitals
 
-__all__ = ["Summary", "summarize"]
+__all__ = ["SHORT_NIGHT_H", "ScoredNight", "Summary", "summarize"]
 
 _BREATHING_ROLES = (*FLOW_ROLES, *BELT_ROLES)
-_OTHER_TYPES = (EpisodeType.RERA, EpisodeType.AROUSAL, EpisodeType.CHEYNE_STOKES, EpisodeType.PERIODIC_BREATHING)
-_ORDER = {kind: place for place, kind in enumerate(EpisodeType)}
-SHORT_NIGHT_H = 4
 
 
 def summarize(
     recording: Recording, scoring: Scoring, *, hypnogram: Hypnogram | None = None, vitals: Vitals | None = None
 ) -> Summary:
-    """The scoring's own hypnogram wins over `hypnogram`. `vitals` saves reading the oximeter again."""
+    """Work out a scoring's indices. `Study.summarize` also knows the night's stages, arousals and reference.
+
+    Parameters
+    ----------
+    recording
+        The night.
+    scoring
+        A detector's result, an expert's scoring or a review of it.
+    hypnogram
+        The stages to count by, if the scoring has none of its own.
+    vitals
+        The recording's oximetry, if it is at hand. This only saves time.
+
+    Returns
+    -------
+    Summary
+        The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
+    """
+    arousals = standing(scoring.episodes, {EpisodeType.AROUSAL})
     vitals = vitals or Vitals.read(recording)
-    hypnogram = staging(scoring, hypnogram)
-    time = night_time(recording, scoring, hypnogram, unusable_spans(recording, vitals))
-    artifacts = standing(scoring.episodes, {EpisodeType.ARTIFACT})
+    return ScoredNight(recording, vitals, scoring, staging(scoring, hypnogram), arousals).summary()
 
-    def spoiled(role: Role) -> TimeSet:
-        channel = recording.channel(role)
-        return time_of([artifact for artifact in artifacts if channel and artifact.channel == channel.label])
 
-    summary = Summary(
-        time.account,
-        scoring.is_timed and _is_from_spo2_alone(recording, scoring),
-        (scoring.provenance and scoring.provenance.hypopnea_rule) or None,
-        windows=_count_windows(scoring),
-        pulse=pulse_figures(vitals, time.oximetry - spoiled(Role.PULSE)),
-        counted_time=time.counted,
-    )
-    ends = None
-    if not (reason := _why_no_index(scoring, summary.hours)):
-        summary, ends = _with_episodes(summary, scoring, hypnogram, vitals)
-    oxygen = oxygen_figures(vitals, time.oximetry, spoiled(Role.SPO2), ends)
-    notes = {
-        reason: reason,
-        "The index is an estimate from SpO2 alone, which cannot tell apneas from hypopneas.": summary.estimated,
-        "Without a hypnogram the index is per hour of monitoring, which understates it if the patient lay awake.": (
-            summary.total and not hypnogram
-        ),
-        f"The index rests on less than {SHORT_NIGHT_H} hours.": summary.total and summary.hours < SHORT_NIGHT_H,
-        "There is no split by position until the position values that mean supine are named.": (
-            summary.total and vitals.position and not scoring.options.supine
-        ),
-    }
-    return replace(summary, oxygen=oxygen, notes=tuple(note for note, applies in notes.items() if applies))
+@dataclass(frozen=True)
+class ScoredNight:
+    """A scoring with all that its figures rest on."""
+
+    recording: Recording
+    vitals: Vitals
+    scoring: Scoring
+    hypnogram: Hypnogram | None
+    arousals: Sequence[Episode] = ()
+    reference: Scoring | None = None
+
+    def summary(self) -> Summary:
+        summary = self._figures()
+        cautions = self.scoring.cautions
+        if summary.index is not None:
+            reference = self.reference
+            grounds = Grounds(
+                summary.index,
+                summary,
+                self.recording,
+                self.vitals,
+                self.scoring,
+                self.hypnogram,
+                self.unexplained_dips(),
+                index_over(reference, summary.counted_time) if reference and reference.is_timed else None,
+            )
+            cautions += find_cautions(grounds)
+        summary = replace(summary, cautions=cautions, parts=tuple(self._parts()))
+        return replace(summary, notes=tuple(self._notes(summary)))
+
+    def unexplained_dips(self) -> list[Episode]:
+        """The dips in the hours used that are deep enough for the scoring's rule and follow none of its episodes."""
+        points = self._rules.desaturation_points
+        return unexplained_dips(self.vitals, self.scoring, points, self._time.counted, self._spoiled(Role.SPO2))
+
+    @cached_property
+    def _estimated(self) -> bool:
+        return self.scoring.is_timed and _is_from_spo2_alone(self.recording, self.scoring)
+
+    @cached_property
+    def _too_young(self) -> bool:
+        return needs_child_rules(age_years(self.recording))
+
+    @cached_property
+    def _rules(self) -> RuleSet:
+        """A person who scores a young child is taken to follow the children's rules."""
+        return CHILD if self._too_young and not self.scoring.provenance else RuleSet.of(self.scoring)
+
+    @cached_property
+    def _time(self) -> NightTime:
+        unusable = list(unusable_spans(self.recording, self.vitals))
+        if self._estimated:  # the episodes rest on SpO2 alone, so nothing is known where that is spoiled
+            unusable += self._spoiled(Role.SPO2).spans.tolist()
+        return night_time(self.recording, self.scoring, self.hypnogram, unusable)
+
+    def _spoiled(self, role: Role) -> TimeSet:
+        return spoiled_time(self.scoring, self.recording.channel(role))
+
+    def _figures(self) -> Summary:
+        scoring, vitals, hypnogram, time = self.scoring, self.vitals, self.hypnogram, self._time
+        summary = Summary(
+            time.account,
+            self._estimated,
+            (scoring.provenance and scoring.provenance.hypopnea_rule) or None,
+            windows=_count_windows(scoring),
+            pulse=pulse_figures(vitals, time.oximetry - self._spoiled(Role.PULSE)),
+            counted_time=time.counted,
+            sleep=sleep_statistics(self.recording.duration_s, scoring, hypnogram, self.arousals) if hypnogram else None,
+            rules=self._rules,
+            rule_known=not self._estimated and _names_its_rule(scoring),
+            graded=self._rules.for_children or not self._too_young,
+        )
+        ends = None
+        if not _why_no_index(scoring, summary.hours):
+            summary = with_tallies(summary, scoring, hypnogram, position_times(vitals.position, scoring.options))
+            ends = edges_of(summary.episodes)[1]
+        oxygen = oxygen_figures(vitals, time.oximetry, self._spoiled(Role.SPO2), ends, rejected_dips(scoring))
+        summary = replace(summary, oxygen=oxygen)
+        index_3, index_4 = under_both_rules(summary, scoring)
+        return replace(summary, index_3=index_3, index_4=index_4)
+
+    def _parts(self) -> Iterator[PartIndices]:
+        """Each part is worked out as a night of its own, from the episodes that begin in it."""
+        options = self.scoring.options
+        off_s, on_s = options.start_s or 0.0, self.recording.duration_s if options.end_s is None else options.end_s
+        starts = [part.start_s for part in options.parts]
+        for part, next_s in zip(options.parts, [*starts[1:], on_s], strict=False):
+            start_s, end_s = max(part.start_s, off_s), min(next_s, on_s)
+            if start_s >= end_s:
+                continue
+            first_s = start_s if start_s > off_s else float("-inf")
+            scoring = replace(
+                self.scoring,
+                episodes=tuple(e for e in self.scoring.episodes if e.onset_s >= first_s or not e.type.is_respiratory),
+                near_misses=tuple(e for e in self.scoring.near_misses if e.onset_s >= first_s),
+                options=replace(options, start_s=start_s, end_s=end_s),
+            )
+            figures = replace(self, scoring=scoring)._figures()
+            yield PartIndices(part.name, start_s, end_s, replace(figures, not_counted=None))
+
+    def _notes(self, summary: Summary) -> Iterator[str]:
+        if reason := _why_no_index(self.scoring, summary.hours):
+            yield reason
+        if summary.estimated:
+            yield english("The index is an estimate from SpO2 alone, which cannot tell apneas from hypopneas.")
+        if not summary.total:
+            return
+        if not self.hypnogram:
+            yield english(
+                "Without a hypnogram the index is per hour of monitoring, "
+                "which understates it if the patient lay awake."
+            )
+        if summary.rules.for_children:
+            yield english("The severity is by the bands for children, which start at 1, 5 and 10 an hour.")
+        if len(summary.parts) > 1:
+            yield english("The index of the whole night mixes its parts. Each part has its own.")
+        if self.vitals.position and not summary.supine:
+            yield english("There is no split by position until the position values are named.")
 
 
 def _why_no_index(scoring: Scoring, hours: float) -> str:
     if not scoring.is_timed:
-        return "This scoring labels whole windows, from which no index is counted."
+        return english("This scoring labels whole windows, from which no index is counted.")
     if scoring.origin is Origin.IMPORTED and (scoring.episodes or scoring.hypnogram) and not scoring.has_breathing:
-        return "This scoring says nothing of apneas or hypopneas, so it gives no index."
-    return "" if hours else "No time is left to count in, so there is no index."
+        return english("This scoring says nothing of apneas or hypopneas, so it gives no index.")
+    return "" if hours else english("No time is left to count in, so there is no index.")
+
+
+def _names_its_rule(scoring: Scoring) -> bool:
+    """Whether it was made by one of the rule sets, with SpO2 to confirm hypopneas."""
+    made = scoring.provenance
+    return made is not None and "hypopnea_rule" in made.parameters and Role.SPO2 in made.channels
 
 
 def _is_from_spo2_alone(recording: Recording, scoring: Scoring) -> bool:
@@ -96,7 +201,8 @@ def _is_from_spo2_alone(recording: Recording, scoring: Scoring) -> bool:
     if recording.channel(*_BREATHING_ROLES) or not recording.channel(Role.SPO2):
         return False
     # Whoever named apneas and hypopneas elsewhere saw more signals than this file holds.
-    return scoring.origin is not Origin.IMPORTED or not any(e.type.endswith("pnea") for e in scoring.episodes)
+    typed = any(episode.type.is_apnea or episode.type.is_hypopnea for episode in scoring.episodes)
+    return scoring.origin is not Origin.IMPORTED or not typed
 
 
 def _count_windows(scoring: Scoring) -> WindowCount | None:
@@ -107,62 +213,3 @@ def _count_windows(scoring: Scoring) -> WindowCount | None:
         if (start_s is None or window.end_s > start_s) and (end_s is None or window.onset_s < end_s)
     ]
     return WindowCount(verdicts.count(True), len(verdicts)) if scoring.windows else None
-
-
-def _tally(durations: Floats, hours: float) -> Tally:
-    mean, longest = (float(durations.mean()), float(durations.max())) if len(durations) else (None, None)
-    return Tally(len(durations), hours, len(durations) / hours if hours else None, mean, longest)
-
-
-def _split(onsets: Floats, ends: Floats, one: TimeSet, other: TimeSet) -> tuple[Tally, Tally]:
-    """An episode belongs where it begins; one that begins in neither, where it reaches."""
-    in_one = one.touches(onsets, ends) & ~other.holds(onsets)
-    in_other = other.touches(onsets, ends) & ~in_one
-    return _tally((ends - onsets)[in_one], one.hours), _tally((ends - onsets)[in_other], other.hours)
-
-
-def _with_episodes(
-    summary: Summary, scoring: Scoring, hypnogram: Hypnogram | None, vitals: Vitals
-) -> tuple[Summary, Floats]:
-    """The summary with all that is counted from episodes, and their ends."""
-    time, hours = summary.counted_time, summary.hours
-    candidates = standing(scoring.episodes, RESPIRATORY_TYPES)
-    onsets, ends = edges_of(candidates)
-    counted = time.touches(onsets, ends)
-    episodes, onsets, ends = tuple(compress(candidates, counted.tolist())), onsets[counted], ends[counted]
-    durations, places = ends - onsets, np.array([_ORDER[episode.type] for episode in episodes], int)
-    by_type = {kind: _tally(durations[here], hours) for kind, i in _ORDER.items() if (here := places == i).any()}
-
-    def group(kinds: list[EpisodeType], unknown_if_none: bool) -> Tally | None:
-        tally = _tally(durations[np.isin(places, [_ORDER[kind] for kind in kinds])], hours)
-        return None if unknown_if_none and not tally.count else tally
-
-    untold = summary.estimated or by_type.keys() == {EpisodeType.RESPIRATORY_EVENT}
-    made = scoring.provenance
-    unconfirmable = made is not None and not (made.hypopnea_rule and Role.SPO2 in made.channels)
-    others = touching(standing(scoring.episodes, frozenset(_OTHER_TYPES)), time)
-    summary = replace(
-        summary,
-        total=_tally(durations, hours),
-        apneas=group([kind for kind in by_type if kind.is_apnea], untold),
-        hypopneas=group([kind for kind in by_type if kind.is_hypopnea], untold or unconfirmable),
-        by_type=by_type,
-        other_types={
-            kind: _tally(np.array(lengths), hours)
-            for kind in _OTHER_TYPES
-            if (lengths := [episode.duration_s for episode in others if episode.type is kind])
-        },
-        not_counted=len(candidates) - len(episodes),
-        episodes=episodes,
-    )
-    if hypnogram:
-        stages = (time & stage_time(hypnogram, chosen) for chosen in ({Stage.REM}, SLEEP_STAGES - {Stage.REM}))
-        rem, non_rem = _split(onsets, ends, *stages)
-        summary = replace(summary, rem=rem, non_rem=non_rem)
-    if vitals.position and scoring.options.supine:
-        position = vitals.position.values
-        on_back = supine_mask(position, scoring.options.supine)
-        positions = (time & TimeSet.where(mask) for mask in (on_back, ~on_back & ~np.isnan(position)))
-        supine, non_supine = _split(onsets, ends, *positions)
-        summary = replace(summary, supine=supine, non_supine=non_supine)
-    return summary, ends

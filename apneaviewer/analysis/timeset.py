@@ -1,6 +1,6 @@
 """Sets of time, in which no second counts twice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +31,10 @@ class TimeSet:
         return cls(starts[opens], ends[np.roll(opens, -1)])
 
     @classmethod
+    def union(cls, sets: Iterable["TimeSet"]) -> "TimeSet":
+        return cls.of(np.concatenate([np.empty((0, 2)), *(time.spans for time in sets)]))
+
+    @classmethod
     def where(cls, mask: Mask, step_s: float = 1.0, start_s: float = 0.0) -> "TimeSet":
         """The steps that are True."""
         return cls.of(start_s + step_s * runs(mask).astype(np.float64))
@@ -51,7 +55,7 @@ class TimeSet:
         return TimeSet.of(np.column_stack([np.append(-np.inf, self.ends), np.append(self.starts, np.inf)]))
 
     def __or__(self, other: "TimeSet") -> "TimeSet":
-        return TimeSet.of(np.concatenate([self.spans, other.spans]))
+        return TimeSet.union((self, other))
 
     def __sub__(self, other: "TimeSet") -> "TimeSet":
         return ~(~self | other)
@@ -71,3 +75,6 @@ class TimeSet:
         """For a 1 Hz signal from time 0: the samples whose second has its middle in the set."""
         edges = np.clip(np.ceil(self.spans.ravel() - 0.5), 0, seconds).astype(int)
         return np.repeat(np.arange(len(edges) + 1) % 2 == 1, np.diff(edges, prepend=0, append=seconds))
+
+
+NO_TIME = TimeSet.of(())

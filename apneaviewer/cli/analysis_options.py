@@ -1,6 +1,7 @@
 """The options that the indices depend on, for the commands that give indices."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import click
@@ -32,7 +33,8 @@ def chosen_options(study: Study, scoring: Scoring | None, start: str, end: str, 
     except ApneaViewerError as error:
         raise ApneaViewerError(f"{study.recording.path}: {error}") from None
     own = study.options_for(scoring)
-    return AnalysisOptions(
+    return replace(
+        own,
         start_s=own.start_s if typed.start_s is None else typed.start_s,
         end_s=own.end_s if typed.end_s is None else typed.end_s,
         supine=typed.supine or own.supine,

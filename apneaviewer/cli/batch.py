@@ -64,6 +64,8 @@ def command(
                 bar.write(f"Failed: {result.night}: {result.error}", file=sys.stderr)
             elif bar.disable:  # a log gets a line where a terminal gets the bar
                 bar.write(f"{'Kept' if result.resumed else 'Scored'}: {result.night}", file=sys.stderr)
+            for caution in result.cautions:
+                bar.write(f"Caution: {result.night}: {caution.text}", file=sys.stderr)
 
         results = score_nights(folder, nights, output, method, tell, jobs=jobs)
     write_tables(output, results, nights)
@@ -74,5 +76,7 @@ def command(
         click.echo(title)
         for name, value in figures.items():
             click.echo(f"  {name.replace('_', ' '):22}{shown(value, decimals=0 if isinstance(value, int) else 2):>14}")
+    if doubted := sum(bool(result.cautions) for result in results):
+        click.echo(f"Nights with cautions: {doubted}; see the column caution_text")
     resumed = sum(result.resumed for result in results)
     click.echo(f"Wrote {output / SUMMARY_FILE}" + (f"; {resumed} kept from an earlier run" if resumed else ""))

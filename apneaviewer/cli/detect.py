@@ -84,6 +84,8 @@ def command(
         notes += write_scoring(output, apneic, recording)
     for message in notes:
         options.note(message)
+    for caution in summary.cautions:
+        options.caution(caution.text)
     if as_json:
         click.echo(_as_json(recording, scoring, summary, notes))
     else:

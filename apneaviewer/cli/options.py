@@ -46,3 +46,8 @@ scoring_option = click.option(
 def note(message: str) -> None:
     """On standard error, so that standard output stays fit for a pipe."""
     click.echo(f"Note: {message}", err=True)
+
+
+def caution(message: str) -> None:
+    """On standard error, as a note is."""
+    click.echo(f"Caution: {message}", err=True)

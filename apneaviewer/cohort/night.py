@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
+from apneaviewer.analysis.summary import Summary
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
 from apneaviewer.detectors.settings import build_parameters, recorded_settings
@@ -21,7 +22,7 @@ from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.study.opening import open_recording, read_scoring, study_of
 from apneaviewer.study.study import Study
 
-_KIND, _FORMAT_VERSION = "cohort-night", 1
+_KIND, _FORMAT_VERSION = "cohort-night", 2
 _SCORING_LAYERS = ("model", "signals", "formats", "detectors", "analysis", "study")
 
 
@@ -84,20 +85,22 @@ def read_record(path: Path) -> tuple[NightResult, list[str]]:
     return from_plain(NightResult, content["result"]), content["stamps"]
 
 
-def _reviewed_index(study: Study) -> float | None:
+def _review_summary(study: Study) -> Summary | None:
     with suppress(FormatError):  # the review's status says so
         for path in find_reviews(study.recording)[:1]:
-            return study.summarize(read_scoring(path, study.recording)).index
+            return study.summarize(read_scoring(path, study.recording))
     return None
 
 
 def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
     recording, reference, made = study.recording, study.reference, scoring.provenance
-    summary = study.summarize(scoring)
+    summary, reviewed = study.summarize(scoring), _review_summary(study)
     counts = {"episodes": summary.total, "apneas": summary.apneas, "hypopneas": summary.hypopneas}
     figures = {
         "index": summary.index,
         "hours": summary.hours,
+        **{name: getattr(summary, name) for name in ("index_3", "index_4", "rdi")},
+        "sleep_efficiency": summary.sleep.efficiency if summary.sleep else None,
         **{name: tally.count for name, tally in counts.items() if tally},
         **{
             f"{name}_index": t.index
@@ -106,12 +109,14 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         },
         "apneic_windows": summary.windows.apneic if summary.windows else None,
         **{column: getattr(summary.oxygen, name) for column, name in OXYGEN_COLUMNS.items() if summary.oxygen},
-        "review_index": _reviewed_index(study),
+        "review_index": reviewed.index if reviewed else None,
     }
     simulated = [english("This night is simulated.")] if recording.simulated else []
     words = {
         "index_name": summary.index_name,
         "severity": summary.severity,
+        "review_index_name": reviewed.index_name if reviewed else None,
+        "review_severity": reviewed.severity if reviewed else None,
         "review": review_status(recording),
         "detector": task.method.detector,
         "settings": made and json.dumps(to_plain(made.parameters)),
@@ -130,6 +135,8 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         figures={name: float(value) for name, value in figures.items() if value is not None},
         words={name: text for name, text in words.items() if text},
         counts=agreement.counts if agreement else None,
+        cautions=summary.cautions,
+        review_cautions=reviewed.cautions if reviewed else (),
     )
 
 

@@ -1,13 +1,14 @@
 """The figures of a cohort as a whole."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median, stdev
 
 from apneaviewer.analysis.agreement_result import Counts
-from apneaviewer.analysis.summary_result import SEVERITIES, severity_of
 from apneaviewer.cohort.result import NightResult
+from apneaviewer.model.rule_set import ADULT_3, SEVERITIES, RuleSet
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class IndexAgreement:
 
     pairs: list[tuple[float, float]]
     """The detector's index and the reference's, for each night that has both."""
+    rules: RuleSet = ADULT_3
 
     @property
     def means(self) -> list[float]:
@@ -36,7 +38,7 @@ class IndexAgreement:
     @property
     def same_severity(self) -> int:
         """The number of nights whose index lies in the reference's band."""
-        return sum(severity_of(ours) == severity_of(theirs) for ours, theirs in self.pairs)
+        return sum(self.rules.severity(ours) == self.rules.severity(theirs) for ours, theirs in self.pairs)
 
     @property
     def limits(self) -> tuple[float, float] | None:
@@ -50,7 +52,8 @@ class IndexAgreement:
 def index_agreement(results: Sequence[NightResult]) -> IndexAgreement | None:
     figures = (result.figures for result in results)
     pairs = [(f["index"], f["reference_index"]) for f in figures if "index" in f and "reference_index" in f]
-    return IndexAgreement(pairs) if pairs else None
+    settings = next((result.words["settings"] for result in results if "settings" in result.words), "{}")
+    return IndexAgreement(pairs, RuleSet.from_settings(json.loads(settings))) if pairs else None
 
 
 def summed_counts(counts: Sequence[Counts]) -> Counts:
@@ -63,7 +66,7 @@ def pooled_figures(results: Sequence[NightResult]) -> dict[str, dict[str, float 
     failed = sum(bool(result.error) for result in results)
     groups: dict[str, dict[str, float | None]] = {"Nights": {"scored": len(results) - failed, "failed": failed}}
     if indices := [result.figures["index"] for result in results if "index" in result.figures]:
-        bands = Counter(map(severity_of, indices))
+        bands = Counter(result.words.get("severity") for result in results)
         groups["Index"] = {"mean": fmean(indices), "median": median(indices), **{s: bands[s] for s in SEVERITIES}}
     by_basis = defaultdict(list)
     for result in results:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from apneaviewer.analysis.agreement_result import Counts
+from apneaviewer.model import Caution
 
 OXYGEN_COLUMNS = {
     "odi_3": "odi_3",
@@ -23,6 +24,8 @@ COLUMNS = (
     *("reference", "reference_index", "agreement_by", "tp", "fp", "fn", "tn"),
     *("sensitivity", "specificity", "precision", "npv", "accuracy", "f1", "kappa"),
     *("review", "review_index", "detector", "settings", "hypopnea_rule", "version", "episode_file", "notes"),
+    *("cautions", "caution_text", "index_3", "index_4", "rdi", "sleep_efficiency"),
+    *("review_index_name", "review_severity"),
 )
 
 
@@ -39,8 +42,14 @@ class NightResult:
     """Of the agreement with the reference."""
     resumed: bool = False
     """Taken from an earlier run."""
+    cautions: tuple[Caution, ...] = ()
+    review_cautions: tuple[Caution, ...] = ()
+    """Those of the night's review, if it has one."""
 
     def row(self) -> list[str | float | None]:
         agreement = self.counts.as_dict() if self.counts else {}
         cells = {"night": self.night, "error": self.error, **self.figures, **self.words, **agreement}
+        if self.cautions:
+            cells["cautions"] = " ".join(caution.code for caution in self.cautions)
+            cells["caution_text"] = " ".join(caution.text for caution in self.cautions)
         return [cells.get(column) for column in COLUMNS]

@@ -1,6 +1,6 @@
-"""Times as people read them."""
+"""Times and dates as people read them."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 
 def format_time(time_s: float, start: datetime | None) -> str:
@@ -19,3 +19,12 @@ def format_duration(seconds: float) -> str:
     if not hours:
         return f"{minutes} min"
     return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+
+
+def format_date(day: date) -> str:
+    return f"{day:%Y-%m-%d}"
+
+
+def format_date_and_time(moment: datetime) -> str:
+    """To the minute."""
+    return f"{format_date(moment)} {moment:%H:%M}"

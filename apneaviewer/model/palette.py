@@ -21,3 +21,4 @@ EPISODE_COLORS = {
     EpisodeType.WAKE: "#B8AD2A",
     EpisodeType.OTHER: "#8A8F98",
 }
+CAUTION_COLOR = "#E69F00"

@@ -87,7 +87,9 @@ def _result(flow: Flow, summary: Summary) -> None:
     page.fill(flow.left, top, 3, height, ACCENT)
     page.text(left, top + 11, f"{summary.index_name}, {_INDEX_TITLES[summary.hours_of]}", QUIET)
     if summary.total and summary.index is not None:
-        page.text(left, top + 29, f"{summary.index:.1f} /h, {summary.severity}", Style(21, bold=True))
+        page.text(
+            left, top + 29, ", ".join(filter(None, (f"{summary.index:.1f} /h", summary.severity))), Style(21, bold=True)
+        )
         count = summary.total.count
         page.text(left, top + 48, f"{count} episode{'' if count == 1 else 's'} in {wording.hours_used(summary)}")
         _severity_scale(Axes(page, flow.right - 222, top + 22, 208, 14, (0, len(SEVERITIES))), summary.index)

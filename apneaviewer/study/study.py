@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from apneaviewer.analysis.agreement import Agreement, compare
 from apneaviewer.analysis.counting import staging
-from apneaviewer.analysis.options import supine_of
+from apneaviewer.analysis.options import combined
 from apneaviewer.analysis.pairing import LEAST_IOU
-from apneaviewer.analysis.summary import Summary, summarize
+from apneaviewer.analysis.summary import ScoredNight, Summary
 from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
 from apneaviewer.detectors.base import Detection
 from apneaviewer.model import (
@@ -85,8 +85,11 @@ class Study:
     @cached_property
     def arousals(self) -> tuple[Episode, ...]:
         """Those that may confirm a hypopnea: each that was imported or marked, unless the open review rejected it."""
-        review = self._named(self.review_name)
-        sources = [s for s in self.scorings if s is review or s.origin not in (Origin.DETECTOR, Origin.REVIEW)]
+        return self._arousals_with(self._named(self.review_name))
+
+    def _arousals_with(self, review: Scoring | None) -> tuple[Episode, ...]:
+        imported = [s for s in self.scorings if s.origin not in (Origin.DETECTOR, Origin.REVIEW)]
+        sources = [*imported, review] if review else imported
         by_time = {(arousal.onset_s, arousal.duration_s): arousal for arousal in arousals_in(sources)}
         for episode in review.episodes if review else ():
             if episode.type is EpisodeType.AROUSAL and episode.status is Status.REJECTED:
@@ -94,11 +97,14 @@ class Study:
         return tuple(by_time[time] for time in sorted(by_time))
 
     def options_for(self, scoring: Scoring | None) -> AnalysisOptions:
-        """The analysis span and the positions that apply to a scoring."""
+        """The lights, positions and parts that apply to a scoring.
+
+        A review keeps its own. Others take the user's, or else their own with what the night's other scorings add.
+        """
         if scoring and scoring.review:
             return scoring.options
-        options = self.options or (scoring.options if scoring else AnalysisOptions())
-        return options if self.options or options.supine else replace(options, supine=supine_of(self.scorings))
+        sources = (scoring, self.reference, *self.scorings)
+        return self.options or combined([s.options for s in sources if s and not s.review])
 
     def with_roles(self, roles: RoleChannels) -> "Study":
         """The same night with other channel roles, given as each role's channel index."""
@@ -171,8 +177,19 @@ class Study:
         Summary
             The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
         """
+        return self._scored(scoring).summary()
+
+    def unexplained_dips(self, scoring: Scoring) -> list[Episode]:
+        """The dips in SpO2 within the hours used that follow none of the scoring's episodes, as desaturations."""
+        return self._scored(scoring).unexplained_dips()
+
+    def _scored(self, scoring: Scoring) -> ScoredNight:
+        if scoring.origin is Origin.REVIEW:
+            arousals = self._arousals_with(scoring)
+        else:
+            arousals = arousals_in([scoring]) or self.arousals
         hypnogram = self.hypnogram_for(scoring)
-        return summarize(self.recording, self.as_analyzed(scoring), hypnogram=hypnogram, vitals=self.vitals)
+        return ScoredNight(self.recording, self.vitals, self.as_analyzed(scoring), hypnogram, arousals, self.reference)
 
     def compare(
         self,

@@ -19,6 +19,7 @@ from apneaviewer.model import (
     Status,
     WindowLabel,
 )
+from tests.analysis.plain_nights import apneas, plain_night, scored
 
 NIGHT = Recording("night", (), 3600)
 
@@ -146,3 +147,13 @@ def test_the_index_beside_the_reference_is_the_summarys():
     differences = compare(NIGHT, ours, timed((100, 20), (300, 20), (2000, 20))).differences
     assert (differences.hours, differences.index, differences.reference_index) == (0.5, 2, 4)
     assert differences.index == summarize(NIGHT, ours).index
+
+
+@pytest.mark.parametrize("kind", [EpisodeType.WAKE, EpisodeType.ARTIFACT])
+@pytest.mark.parametrize("marked_by", [0, 1])
+def test_time_that_either_side_marks_leaves_both(kind, marked_by):
+    sides = [apneas(100, 2000), apneas(100, 3000)]
+    sides[marked_by] += apneas(1800, type=kind, duration_s=1800.0)
+    agreement = compare(plain_night(), scored(*sides[0]), scored(*sides[1]))
+    assert (agreement.pairs.tp, agreement.pairs.fp, agreement.pairs.fn) == (1, 0, 0)
+    assert agreement.windows.tp + agreement.windows.tn == 60

@@ -24,7 +24,7 @@ def test_json_text_and_table_tell_the_same(night, tmp_path, capsys):
         sum(row["type"] == "respiratory_event" for row in rows) == sum(e["counted"] for e in result["episodes"]) == 10
     )
     assert run(["detect", night]) == 0
-    assert "Estimated REI 20.0 moderate" in capsys.readouterr().out
+    assert "Estimated REI 20.0\n" in capsys.readouterr().out
 
 
 def test_start_and_end_set_the_hours(night, capsys):

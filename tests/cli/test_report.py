@@ -15,7 +15,7 @@ def test_it_needs_no_display(tmp_path):
     arguments = ["report", night, "--output", pdf, "--patient", "name=Test Name", "--comments", "Repeat the study."]
     subprocess.run([sys.executable, "-m", "apneaviewer", *arguments], env=bare, check=True, capture_output=True)
     first, second = page_texts(pdf)
-    assert all(text in first for text in ("Estimated REI", "20.0 /h, moderate", "Test Name"))
+    assert all(text in first for text in ("Estimated REI", "20.0 /h", "Test Name"))
     assert "Repeat the study." in second
 
 
@@ -24,7 +24,7 @@ def test_a_scoring_file_is_reported_with_its_nadirs(qapp, tmp_path):
     scoring.write_text("onset_s,duration_s,type\n80,20,central_apnea\n")
     assert run(["report", str(night), "--scoring", str(scoring), "--output", str(tmp_path / "r.pdf")]) == 0
     first, second = page_texts(tmp_path / "r.pdf")
-    assert "2.0 /h, normal" in first
+    assert "2.0 /h" in first
     assert "SpO2 nadir 90 %" in second
 
 

@@ -72,7 +72,7 @@ def test_a_night_opens_with_the_expert_beside_the_detector(user):
     assert labels(user) == ["Flow", "Thorax", "Abdomen", "SpO2"]
     assert [e.spo2_nadir for e in user.session.reference.episodes[:3]] == [90, 88, 86]
     assert "REI 12.0" in user.window.summary.text()
-    assert "F1 0.75" in user.window.summary.text()
+    assert "reference: 3 of 4 found, 1 extra" in user.window.summary.text()
 
 
 def test_the_welcome_page_opens_the_demo(new_user):

@@ -106,7 +106,7 @@ def test_leaving_out_the_patient_leaves_out_the_names_of_files(report):
 def test_agreement_gives_the_index_of_page_one(report):
     scoring = scored(*EPISODES, *apneas(1800, type=EpisodeType.ARTIFACT, duration_s=1800.0))
     text = " ".join(report(scoring, reference=replace(scored(*apneas(200, 2000)), name="expert")))
-    assert "6.0 /h, mild" in text
+    assert "6.0 /h" in text
     assert "Scoring 6.0 Reference 2.0" in text
 
 

@@ -19,7 +19,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from apneaviewer.analysis.summary_result import severity_of
 from apneaviewer.analysis.wording import shown
 from apneaviewer.cohort.batch import PLOT_FILE, core_count, night_name, prepare, score_nights, write_tables
 from apneaviewer.cohort.finding import find_nights
@@ -29,12 +28,12 @@ from apneaviewer.cohort.result import NightResult
 from apneaviewer.gui.common.form import plain_label
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import Progress
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import cache_folder
 from apneaviewer.report.bland_altman import write_bland_altman
 
 _SORT_ROLE, _PATH_ROLE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
-_FIGURE_COLUMNS = range(1, 6)
+_FIGURE_COLUMNS = (1, 2, 4, 5, 6)
 
 
 class StudyListDialog(QDialog):
@@ -48,7 +47,7 @@ class StudyListDialog(QDialog):
     def __init__(self, folder: Path | None = None, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Study List"))
-        self.resize(1040, 520)
+        self.resize(1180, 520)
         self._folder, self._run = folder, 0
         self._rows: dict[str, list[QStandardItem]] = {}
         self._workers = Workers(self, threads=1)
@@ -93,7 +92,7 @@ class StudyListDialog(QDialog):
     def _build_table(self) -> None:
         self._model = QStandardItemModel(self)
         self._model.setSortRole(_SORT_ROLE)
-        titles = (tr("Night"), tr("Index"), tr("Severity"), tr("Hours"), tr("ODI"))
+        titles = (tr("Night"), tr("Index"), tr("Severity"), tr("Cautions"), tr("Hours"), tr("ODI"))
         self._model.setHorizontalHeaderLabels([*titles, tr("Lowest SpO2"), tr("Status")])
         for column in _FIGURE_COLUMNS:
             self._model.horizontalHeaderItem(column).setTextAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -106,7 +105,7 @@ class StudyListDialog(QDialog):
         self.table.setEditTriggers(QTreeView.EditTrigger.NoEditTriggers)
         self.table.setSortingEnabled(True)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        for column, letters in enumerate((40, 21, 12, 9, 9, 15)):
+        for column, letters in enumerate((28, 21, 12, 38, 8, 8, 14)):
             self.table.setColumnWidth(column, letters * self.fontMetrics().averageCharWidth())
         self.table.activated.connect(self._open_current)
         self.table.selectionModel().currentChanged.connect(lambda index: self._open.setEnabled(index.isValid()))
@@ -190,11 +189,15 @@ class StudyListDialog(QDialog):
             self._set(row[-1], tr("failed: {}").format(result.error))
             return
         # Beside a review's status stands the review's index, never the detector's.
-        index = figures.get("review_index" if "review" in result.words else "index")
+        prefix, cautions = ("review_", result.review_cautions) if "review" in result.words else ("", result.cautions)
+        index = figures.get(f"{prefix}index")
         order = -math.inf if index is None else index
-        self._set(row[1], f"{result.words['index_name']} {shown(index)}", order)
-        self._set(row[2], "" if index is None else severity_of(index), order)
-        for item, name, unit in zip(row[3:6], ("hours", "odi_3", "spo2_lowest"), ("", "", "%"), strict=True):
+        self._set(row[1], f"{translate(result.words.get(f'{prefix}index_name', ''))} {shown(index)}".strip(), order)
+        self._set(row[2], translate(result.words.get(f"{prefix}severity", "")), order)
+        titles = ", ".join(translate(caution.title) or tr("caution") for caution in cautions)
+        self._set(row[3], titles and f"⚠ {titles}")
+        row[3].setToolTip("".join(f"<p>{escape(translate(caution.text))}</p>" for caution in cautions))
+        for item, name, unit in zip(row[4:7], ("hours", "odi_3", "spo2_lowest"), ("", "", "%"), strict=True):
             known = name in figures and "review" not in result.words  # a review may count other hours
             self._set(
                 item,

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QFrame,
     QHeaderView,
+    QLabel,
     QScrollArea,
     QTableWidget,
     QTableWidgetItem,
@@ -14,10 +15,10 @@ from PySide6.QtWidgets import (
 )
 
 from apneaviewer.analysis.agreement import Agreement
-from apneaviewer.analysis.agreement_result import class_abbreviation, class_label
+from apneaviewer.analysis.agreement_result import class_abbreviation, class_label, meanings
 from apneaviewer.gui.common.form import heading, plain_label
 from apneaviewer.gui.common.theme import Inks
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 
 class _Matrix(QTableWidget):
@@ -31,6 +32,8 @@ class _Matrix(QTableWidget):
 
 
 class AgreementPanel(QScrollArea):
+    """Shows how far the current scoring agrees with the reference."""
+
     episodes_chosen = Signal(object)
     """A tuple of the episodes, of both scorings, in the chosen cell."""
     _agreement: Agreement | None = None
@@ -72,20 +75,27 @@ class AgreementPanel(QScrollArea):
         if agreement is None:
             self._caption.setText(tr("Choose a reference scoring to see how far this scoring agrees with it."))
             return
-        names = (agreement.scoring_name, agreement.reference_name)
-        self._title.setText(tr("{0} against {1}: {2}").format(*names, agreement.headline()))
+        title = tr("{scoring} against {reference}: {measure}")
+        self._title.setText(
+            title.format(
+                scoring=agreement.scoring_name, reference=agreement.reference_name, measure=agreement.headline()
+            )
+        )
         self._caption.setText(tr("Reference down, scoring across. Click a cell to list its episodes."))
-        self._notes.setText("\n".join(agreement.notes))
+        self._notes.setText("\n".join(map(translate, agreement.notes)))
         self._show_matrix(agreement)
 
     def _show_figures(self, groups: list[tuple[str, list[tuple[str, str]]]]) -> None:
         while self._figures.rowCount():
             self._figures.removeRow(0)
+        explained = meanings()
         for title, rows in groups:
             self._figures.addRow(label := heading(title, 1))
             label.setContentsMargins(0, 6, 0, 0)
             for name, value in rows:
-                self._figures.addRow(name, figure := plain_label(value))
+                self._figures.addRow(term := QLabel(name), figure := plain_label(value))
+                for widget in (term, figure):
+                    widget.setToolTip(explained.get(name, ""))
                 figure.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def _show_matrix(self, agreement: Agreement) -> None:
@@ -102,8 +112,9 @@ class AgreementPanel(QScrollArea):
                 cell = agreement.confusion.get((theirs, ours))
                 item = QTableWidgetItem(str(cell.count) if cell else "·")
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                meaning = tr("Reference: {0}. Scoring: {1}. Count: {2}.")
-                item.setToolTip(meaning.format(class_label(theirs), class_label(ours), cell.count if cell else 0))
+                meaning = tr("Reference: {reference}. Scoring: {scoring}. Count: {count}.")
+                count = cell.count if cell else 0
+                item.setToolTip(meaning.format(reference=class_label(theirs), scoring=class_label(ours), count=count))
                 item.setData(Qt.ItemDataRole.AccessibleTextRole, item.toolTip())
                 if cell:
                     item.setBackground(inks.tint(inks.accent, 0.08 + 0.35 * (cell.count / largest) ** 0.5))

@@ -3,11 +3,14 @@
 from html import escape
 
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QTextBrowser, QWidget
 
 from apneaviewer.analysis.summary import Summary
+from apneaviewer.analysis.wording import caution_lines
 from apneaviewer.gui.common.theme import Inks
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
+from apneaviewer.model.palette import CAUTION_COLOR
 
 _LONGEST_BESIDE = 28
 """Characters of a value that still fits beside its name in a narrow panel."""
@@ -46,10 +49,13 @@ class IndicesPanel(QTextBrowser):
             + "".join(_row(name, value, "" if index % 2 else stripe) for index, (name, value) in enumerate(rows))
             for title, rows in summary.rows()
         )
-        notes = "".join(f"<p>{escape(note)}</p>" for note in summary.notes)
+        notes = "".join(f"<p>{escape(translate(note))}</p>" for note in summary.notes)
+        amber = inks.tint(QColor(CAUTION_COLOR), 0.25).name()
+        cautions = "".join(f'<tr bgcolor="{amber}"><td>⚠ {escape(line)}</td></tr>' for line in caution_lines(summary))
         scrolled = self.verticalScrollBar().value()
         self.setHtml(
             f'<div style="font-size: x-large"><b>{escape(summary.headline()[0])}</b></div>'
+            f'<table width="100%" cellspacing="2" cellpadding="4">{cautions}</table>'
             f'<table width="100%" cellspacing="0" cellpadding="2">{table}</table>{notes}'
         )
         self.verticalScrollBar().setValue(scrolled)

@@ -1,27 +1,34 @@
-"""One line with the night's main figures."""
+"""One line with the night's index, its rule and cautions, and the other main figures."""
 
-import html
+from html import escape
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from apneaviewer.analysis.summary import SHORT_NIGHT_H
+from apneaviewer.analysis import wording
+from apneaviewer.gui.common.theme import Inks
 from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, tr_plural, translate
+from apneaviewer.model.palette import CAUTION_COLOR
 from apneaviewer.review.triage import review_progress
 
 _SEPARATOR = "  ·  "
 _MARGIN = 8
+_MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
 
 class SummaryStrip(QWidget):
-    """Figures that do not fit are dropped from the end; agreement and progress always show."""
+    """The index, its rule and its cautions always show. Other figures are dropped from the end if they do not fit."""
+
+    clicked = Signal()
 
     def __init__(self, session: Session, figures: IndicesController, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._session, self._figures = session, figures
+        self._index = self._rule = ""
+        self._cautions: list[str] = []
         self._phrases: list[str] = []
         self._status: list[str] = []
         self.setFixedHeight(self.fontMetrics().height() + 6)
@@ -30,40 +37,76 @@ class SummaryStrip(QWidget):
         figures.changed.connect(self.refresh)
 
     def text(self) -> str:
-        return " · ".join(self._phrases + self._status)
+        return " · ".join(filter(None, (self._index, self._rule, *self._cautions, *self._phrases, *self._status)))
 
     def refresh(self) -> None:
-        session, summary, agreement = self._session, self._figures.summary, self._figures.agreement
-        self._phrases = summary.headline() if summary else []
-        if self._phrases:
-            self._phrases[0] = f"{session.current_name}: {self._phrases[0]}"
-        self._status = [tr("simulated night")] if session.recording.simulated else []
-        if summary and summary.index is not None and summary.hours < SHORT_NIGHT_H:
-            self._status.append(tr("under {} h").format(SHORT_NIGHT_H))
+        summary, agreement = self._figures.summary, self._figures.agreement
+        index, *self._phrases = summary.headline() if summary else [""]
+        self._index = index and f"{self._session.current_name}: {index}"
+        self._rule = wording.rule_name(summary) if summary and summary.total else ""
+        self._cautions = [translate(c.title) or tr("caution") for c in summary.cautions] if summary else []
+        self._status = [tr("simulated night")] if self._session.recording.simulated else []
+        self._status += filter(None, (agreement.in_plain_words() if agreement else "", self._review_state()))
+        details = [self.text(), *(wording.caution_lines(summary) if summary else ())]
         if agreement:
-            self._status.append(tr("{} against {}").format(agreement.headline(), agreement.reference_name))
-        if (current := session.current) and current.review:
-            signer, seen = current.review.signed_by, tr("{} of {} seen").format(*review_progress(current))
-            self._status.append(tr("signed off by {}").format(signer) if signer else seen)
-        self.setAccessibleDescription(self.text())
-        self.setToolTip(f"<p>{html.escape(self.text())}</p>")
+            details.append(tr("The reference is {name}.").format(name=agreement.reference_name))
+        self.setAccessibleDescription(" ".join(details))
+        self.setToolTip("".join(f"<p>{escape(detail)}</p>" for detail in details))
         self.update()
 
+    def _review_state(self) -> str:
+        if not (current := self._session.current) or not current.review:
+            return ""
+        if current.review.signed_by:
+            return tr("signed off by {name}").format(name=current.review.signed_by)
+        seen, total = review_progress(current)
+        return tr("{seen} of {total} seen").format(seen=seen, total=total)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        bold, middle = QFont(self.font()), Qt.AlignmentFlag.AlignVCenter
+        bold = QFont(self.font())
         bold.setBold(True)
+        plain, strong = QFontMetricsF(self.font()), QFontMetricsF(bold)
         box = QRectF(self.rect()).adjusted(_MARGIN, 0, -_MARGIN, 0)
+        # A long name of a scoring gives way at its start, so that the index stays.
+        index = strong.elidedText(self._index, Qt.TextElideMode.ElideLeft, max(0.3 * box.width(), 260))
+        rule, status = self._rule and _SEPARATOR + self._rule, _SEPARATOR.join(self._status)
+        room = box.width() - strong.horizontalAdvance(index) - plain.horizontalAdvance(rule + status) - 3 * _MARGIN
+        cautions = self._cautions
+        if len(cautions) > 1 and sum(plain.horizontalAdvance(f"⚠ {text}") + 3 * _MARGIN for text in cautions) > room:
+            cautions = [tr_plural("{count} caution", "{count} cautions", len(cautions)).format(count=len(cautions))]
         with QPainter(self) as painter:
-            status = self.fontMetrics().elidedText(
-                _SEPARATOR.join(self._status), Qt.TextElideMode.ElideMiddle, self.width() * 3 // 5
-            )
-            painter.drawText(box, middle | Qt.AlignmentFlag.AlignRight, status)
-            box.setRight(box.right() - self.fontMetrics().horizontalAdvance(status) - 3 * _MARGIN)
-            for index, phrase in enumerate(self._phrases):
-                font, text = (self.font(), _SEPARATOR + phrase) if index else (bold, phrase)
-                metrics = QFontMetricsF(font)
-                if index and metrics.horizontalAdvance(text) > box.width():
+            _write(painter, box, index, bold)
+            _write(painter, box, rule, self.font())
+            for text in cautions:
+                _write_caution(painter, box, f"⚠ {text}")
+            status = plain.elidedText(status, Qt.TextElideMode.ElideLeft, box.width() - _MARGIN)
+            painter.drawText(box, _MIDDLE | Qt.AlignmentFlag.AlignRight, status)
+            box.setRight(box.right() - plain.horizontalAdvance(status) - 3 * _MARGIN)
+            for phrase in self._phrases:
+                if plain.horizontalAdvance(_SEPARATOR + phrase) > box.width():
                     break
-                painter.setFont(font)
-                painter.drawText(box, middle, metrics.elidedText(text, Qt.TextElideMode.ElideLeft, box.width() + 1))
-                box.setLeft(box.left() + metrics.horizontalAdvance(text))
+                _write(painter, box, _SEPARATOR + phrase, self.font())
+
+
+def _write(painter: QPainter, box: QRectF, text: str, font: QFont) -> None:
+    """At the left of the box, which then starts after the text."""
+    painter.setFont(font)
+    painter.drawText(box, _MIDDLE, text)
+    box.setLeft(box.left() + QFontMetricsF(font).horizontalAdvance(text))
+
+
+def _write_caution(painter: QPainter, box: QRectF, text: str) -> None:
+    width = QFontMetricsF(painter.font()).horizontalAdvance(text) + 1.5 * _MARGIN
+    label = QRectF(box.left() + _MARGIN, box.top() + 1.5, width, box.height() - 3)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QColor(CAUTION_COLOR))
+    painter.setBrush(Inks.current().tint(QColor(CAUTION_COLOR), 0.25))
+    painter.drawRoundedRect(label, 4, 4)
+    painter.restore()
+    painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
+    box.setLeft(label.right())

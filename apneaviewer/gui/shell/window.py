@@ -42,6 +42,7 @@ class MainWindow(QMainWindow):
         self.workbench = Workbench(session, viewports)
         self.summary = SummaryStrip(session, controllers.indices)
         self.docks = Docks(self, self.workbench, controllers.indices, controllers.detection)
+        self.summary.clicked.connect(lambda: self.docks.bring_up("indices"))
         self.commands = commands = Commands(self, session, controllers, preferences, self.docks, self.side_windows)
         commands.reset_wanted.connect(self.reset_preferences)
         self.menus = Menus(self.menuBar(), session, commands, self.workbench, controllers, preferences)

@@ -13,7 +13,7 @@ from tests.analysis.plain_nights import apneas, scored, write_oximeter_file
 def listed(qtbot, dialog):
     qtbot.waitUntil(dialog.findChild(QProgressBar).isHidden, timeout=60_000)
     model = dialog.table.model()
-    return [[model.index(row, column).data() for column in (0, 1, 6)] for row in range(model.rowCount())]
+    return [[model.index(row, column).data() for column in (0, 1, 7)] for row in range(model.rowCount())]
 
 
 def sign_off_one_apnea(path):
@@ -36,6 +36,9 @@ def test_nights_are_listed_opened_and_exported(qtbot, tmp_path, monkeypatch):
     assert automatic == ["a.csv", "Estimated REI 20.0", "automatic, unreviewed"]
     assert reviewed[1].endswith("REI 2.0")
     assert reviewed[2].startswith("signed off by Physician B")
+    cells = [dialog.table.model().index(0, column) for column in (2, 3)]
+    assert [cell.data() for cell in cells] == ["", "⚠ SpO2 alone, under 1 h"]
+    assert "does not rule out" in cells[1].data(Qt.ItemDataRole.ToolTipRole)
     assert broken[2].startswith("failed: ")
 
     place = dialog.table.visualRect(dialog.table.model().index(0, 2)).center()

@@ -1,0 +1,28 @@
+"""The patient's age on the night, which decides the bands of severity."""
+
+from datetime import date
+
+from apneaviewer.formats.common.alignment import ANONYMOUS_DATE
+from apneaviewer.model import Recording
+from apneaviewer.model.rule_set import ADULT_FROM_YEARS
+
+ADULT_RULES_FROM_YEARS = 13
+"""From this age a laboratory may choose the adult rules."""
+
+
+def age_years(recording: Recording, born: date | None = None) -> int | None:
+    """From `born`, or else the header's birthdate. None unless both dates are known and can be true."""
+    born, night = born or recording.patient.birthdate, recording.start and recording.start.date()
+    # Programs that take out the birthdate often put the day of the recording in its place.
+    if not born or not night or night == ANONYMOUS_DATE or born >= night:
+        return None
+    return night.year - born.year - ((night.month, night.day) < (born.month, born.day))
+
+
+def is_child(age: int | None) -> bool:
+    return age is not None and age < ADULT_FROM_YEARS
+
+
+def needs_child_rules(age: int | None) -> bool:
+    """Whether the patient is known to be too young for the adult rules."""
+    return age is not None and age < ADULT_RULES_FROM_YEARS

@@ -1,0 +1,158 @@
+"""When an index should not be taken at face value. Each check is one function, and `_CHECKS` lists them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from apneaviewer.analysis.age import age_years, is_child, needs_child_rules
+from apneaviewer.analysis.indices import LEAST_HOURS, Indices
+from apneaviewer.model import FLOW_ROLES, Caution, Episode, Hypnogram, Recording, Scoring
+from apneaviewer.model.language import english
+from apneaviewer.model.rule_set import ADULT_4, SEVERITIES
+from apneaviewer.signals.oximetry import ROUNDING
+from apneaviewer.signals.vitals import Vitals
+
+SHORT_NIGHT_H = 4
+_MUCH_LOST = 0.2
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What the checks look at. They run only where there is an index."""
+
+    index: float
+    indices: Indices
+    recording: Recording
+    vitals: Vitals
+    scoring: Scoring
+    hypnogram: Hypnogram | None
+    unexplained_dips: Sequence[Episode]
+    reference_index: float | None
+    """Over the same hours. None without a reference that gives an index."""
+
+
+def child_caution(age: int | None, indices: Indices) -> Caution | None:
+    """For a child whose night was not scored by the children's rules."""
+    if not is_child(age) or indices.rules.for_children:
+        return None
+    if needs_child_rules(age):
+        text = english(
+            "The patient is a child, and the adult rules and bands do not apply under 13 years, so no severity is "
+            "given. Score the night by the children's rules."
+        )
+    else:
+        text = english(
+            "The patient is under 18, and the severity is by the adult bands. That is allowed from 13 years. "
+            "Unless you chose it, score the night by the children's rules."
+        )
+    return Caution("child_with_adult_rules", text, english("child, adult rules"))
+
+
+def _child_with_adult_rules(night: Grounds) -> Caution | None:
+    return child_caution(age_years(night.recording), night.indices)
+
+
+def _unexplained_desaturations(night: Grounds) -> Caution | None:
+    indices, dips = night.indices, night.unexplained_dips
+    if not indices.severity:
+        return None
+    # Healthy sleepers have a few shallow dips an hour, so those count only if they are as many as in mild apnea.
+    deep = [dip for dip in dips if (dip.desaturation or 0) >= ADULT_4.desaturation_points - ROUNDING]
+    telling = dips if len(dips) / indices.hours >= ADULT_4.band_starts[0] else deep
+    if indices.rules.severity(night.index + len(telling) / indices.hours) == indices.severity:
+        return None
+    higher = night.index + len(dips) / indices.hours
+    text = english(
+        "Dips in SpO2 that no episode explains: {count}. Counted as episodes, they would make the index {index}, "
+        "which is {severity}. Look for missed hypopneas before these dips, and do not rely on the severity until then."
+    ).format(count=len(dips), index=f"{higher:.1f}", severity=indices.rules.severity(higher))
+    return Caution("unexplained_desaturations", text, english("unexplained dips"))
+
+
+def _spo2_alone(night: Grounds) -> Caution | None:
+    if not night.indices.estimated or night.indices.severity == SEVERITIES[-1]:
+        return None
+    text = english(
+        "This is an estimate from SpO2 alone, which misses episodes without a clear dip. A low estimate does not rule "
+        "out sleep apnea, or a worse degree of it. If the suspicion stands, record a night with airflow and effort."
+    )
+    return Caution("spo2_alone", text, english("SpO2 alone"))
+
+
+def _reference_in_another_band(night: Grounds) -> Caution | None:
+    if night.reference_index is None or not night.indices.severity:
+        return None
+    if (severity := night.indices.rules.severity(night.reference_index)) == night.indices.severity:
+        return None
+    text = english(
+        "Over the same hours the reference scoring gives {index}, which is {severity}. "
+        "Go through the episodes on which the two disagree before you rely on either."
+    ).format(index=f"{night.reference_index:.1f}", severity=severity)
+    return Caution("reference_in_another_band", text, english("reference differs"))
+
+
+def _unconfirmed_hypopneas(night: Grounds) -> Caution | None:
+    indices = night.indices
+    if indices.estimated or not night.scoring.provenance:
+        return None
+    if not indices.oxygen:
+        text = english(
+            "Without SpO2, hypopneas could not be confirmed, so the index may be too low or too high. "
+            "Look at the falls in breathing, or record a night with an oximeter."
+        )
+    elif (missing := 1 - indices.oxygen.hours / indices.hours) >= _MUCH_LOST:
+        text = english(
+            "SpO2 is missing for {percent} % of the hours used. Hypopneas could not be confirmed there, so the index "
+            "may be too low. Look at the breathing in that time, or repeat the study."
+        ).format(percent=f"{100 * missing:.0f}")
+    else:
+        return None
+    return Caution("unconfirmed_hypopneas", text, english("hypopneas unconfirmed"))
+
+
+def _lost_signal(night: Grounds) -> Caution | None:
+    time, quality = night.indices.time, night.scoring.signal_quality
+    flows = [quality[c.label] for c in night.recording.channels if c.role in FLOW_ROLES and c.label in quality]
+    if (lost := (time.gaps_s + time.no_signal_s) / (time.recording_s - time.outside_analysis_s)) >= _MUCH_LOST:
+        text = english(
+            "There is no usable signal for {percent} % of the night, and the index says nothing of that time. "
+            "Check that the rest is typical of the night, or repeat the study."
+        )
+    elif not time.outside_analysis_s and (lost := 1 - max(flows, default=1)) >= _MUCH_LOST:
+        text = english(
+            "Airflow is missing for {percent} % of the night, so episodes may have been missed. "
+            "Look at the belts and SpO2 in that time, or repeat the study."
+        )
+    else:
+        return None
+    return Caution("lost_signal", text.format(percent=f"{100 * lost:.0f}"), english("signal lost"))
+
+
+def _short_night(night: Grounds) -> Caution | None:
+    hours = round(night.indices.hours, 2)
+    if hours >= SHORT_NIGHT_H:
+        return None
+    if hours < LEAST_HOURS:
+        limit = LEAST_HOURS
+        text = english("The index rests on less than {hours} h, which is too little for a severity. Repeat the study.")
+    else:
+        limit = SHORT_NIGHT_H
+        text = english(
+            "The index rests on less than {hours} h, which may not be typical of the night. "
+            "Repeat the study if the result does not fit the patient."
+        )
+    return Caution("short_night", text.format(hours=limit), english("under {hours} h").format(hours=limit))
+
+
+_CHECKS: tuple[Callable[[Grounds], Caution | None], ...] = (
+    _child_with_adult_rules,
+    _unexplained_desaturations,
+    _spo2_alone,
+    _reference_in_another_band,
+    _unconfirmed_hypopneas,
+    _lost_signal,
+    _short_night,
+)
+
+
+def find_cautions(night: Grounds) -> tuple[Caution, ...]:
+    return tuple(caution for check in _CHECKS if (caution := check(night)))

@@ -1,0 +1,64 @@
+"""Sleep statistics, counted from lights off to lights on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from apneaviewer.analysis.counting import SLEEP_STAGES, stage_time, standing, time_of, touching
+from apneaviewer.analysis.timeset import TimeSet
+from apneaviewer.model import Episode, EpisodeType, Hypnogram, Scoring, Stage
+
+STAGE_ORDER = (Stage.N1, Stage.N2, Stage.N3, Stage.REM)
+
+
+@dataclass(frozen=True)
+class Sleep:
+    """The sleep statistics of a staged night. Times are in seconds."""
+
+    time_in_bed_s: float
+    sleep_s: float
+    """All sleep, also where the breathing sensors had failed, so it can exceed the hours of the index."""
+    efficiency: float
+    """Sleep as a percentage of the time in bed."""
+    latency_s: float | None
+    """From lights off to the first sleep."""
+    rem_latency_s: float | None
+    """From the first sleep to the first REM sleep."""
+    wake_after_onset_s: float | None
+    unscored_s: float
+    """Time in bed that has no stage."""
+    stage_s: Mapping[Stage, float]
+    stage_percent: Mapping[Stage, float]
+    """Of the sleep time. Empty if there is no sleep."""
+    arousal_index: float | None
+    """Per hour of sleep. None where nobody scored arousals."""
+    lights_known: bool
+    """False if the start or the end of the staged time stands in for lights off or on."""
+
+
+def sleep_statistics(
+    duration_s: float, scoring: Scoring, hypnogram: Hypnogram, arousals: Sequence[Episode]
+) -> Sleep | None:
+    """A stretch that the scoring marks as wake is wake, whatever its stage. None if no time in bed is staged."""
+    staged, options = stage_time(hypnogram, {Stage.WAKE, *SLEEP_STAGES}), scoring.options
+    off_s = max(0.0, float(staged.starts[0]) if options.start_s is None else options.start_s)
+    on_s = min(duration_s, float(staged.ends[-1]) if options.end_s is None else options.end_s)
+    in_bed = TimeSet.of([(off_s, on_s)])
+    if not (staged := staged & in_bed).seconds:
+        return None
+    unmarked = in_bed - time_of(standing(scoring.episodes, {EpisodeType.WAKE}))
+    stages = {stage: stage_time(hypnogram, {stage}) & unmarked for stage in STAGE_ORDER}
+    sleep, rem = stage_time(hypnogram, SLEEP_STAGES) & unmarked, stages[Stage.REM]
+    onset_s = float(sleep.starts[0]) if sleep.seconds else None
+    return Sleep(
+        time_in_bed_s=in_bed.seconds,
+        sleep_s=sleep.seconds,
+        efficiency=100 * sleep.seconds / in_bed.seconds,
+        latency_s=None if onset_s is None else onset_s - off_s,
+        rem_latency_s=float(rem.starts[0] - sleep.starts[0]) if rem.seconds else None,
+        wake_after_onset_s=None if onset_s is None else ((staged - sleep) & TimeSet.of([(onset_s, on_s)])).seconds,
+        unscored_s=(in_bed - staged).seconds,
+        stage_s={stage: time.seconds for stage, time in stages.items()},
+        stage_percent={stage: 100 * time.seconds / sleep.seconds for stage, time in stages.items() if sleep.seconds},
+        arousal_index=len(touching(arousals, sleep)) / sleep.hours if arousals and sleep.seconds else None,
+        lights_known=options.start_s is not None and options.end_s is not None,
+    )
