@@ -87,6 +87,18 @@ class Status(StrEnum):
     ACCEPTED = "accepted"
     REJECTED = "rejected"
 
+    @property
+    def label(self) -> str:
+        """The English word. `translate` it to show it."""
+        return _STATUS_LABELS[self]
+
+
+_STATUS_LABELS = {
+    Status.UNREVIEWED: english("unreviewed"),
+    Status.ACCEPTED: english("accepted"),
+    Status.REJECTED: english("rejected"),
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
@@ -133,6 +145,15 @@ class Episode:
     status: Status = Status.UNREVIEWED
     picked: bool = False
     """Chosen by the reviewer to be shown in the report."""
+    in_bulk: bool = False
+    """Accepted together with others, without having been looked at."""
+    set_aside: bool = False
+    """Marks a near miss that was one of the review's episodes until its rules were changed."""
+
+    @property
+    def is_seen(self) -> bool:
+        """Whether a reviewer decided on this very episode."""
+        return self.status is not Status.UNREVIEWED and not self.in_bulk
 
     @property
     def end_s(self) -> float:

@@ -90,6 +90,8 @@ class ReviewInfo:
     signed_at: datetime | None = None
     seal: Seal | None = None
     interpretation: Interpretation | None = None
+    dismissed: tuple[tuple[float, float], ...] = ()
+    """Start and end of each possible miss that the reviewer looked at and did not score."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,11 @@ class Scoring:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "episodes", tuple(sorted(self.episodes, key=attrgetter("onset_s"))))
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether it is a review that its scorer has locked."""
+        return bool(self.review and self.review.signed_at)
 
     @property
     def is_timed(self) -> bool:

@@ -10,6 +10,8 @@ from apneaviewer.model import (
     Episode,
     EpisodeType,
     Hypnogram,
+    Scoring,
+    Span,
     Stage,
     Status,
 )
@@ -28,38 +30,51 @@ class Edit:
     hypnogram: Hypnogram | None = None
     options: AnalysisOptions | None = None
     comments: str | None = None
+    dismissed: Span | None = None
+    """One more stretch that the reviewer found no episode in."""
+    basis: Scoring | None = None
+    """Its provenance, near misses, notes and cautions replace the review's."""
+
+
+def _accepted(episode: Episode) -> Episode:
+    """Reshaped or retyped by the reviewer, so that a detector's evidence and confidence no longer hold."""
+    return replace(episode, evidence=None, confidence=None, status=Status.ACCEPTED, in_bulk=False)
 
 
 def _placed(episode: Episode, start_s: float, end_s: float) -> Episode:
-    """A detector's evidence and confidence no longer hold for other edges."""
     if round(end_s - start_s, 3) < SHORTEST_S:
-        raise ApneaViewerError(f"An episode must last at least {SHORTEST_S:g} s.")
-    onset_s, duration_s = round(start_s, 3), round(end_s - start_s, 3)
-    return replace(
-        episode, onset_s=onset_s, duration_s=duration_s, evidence=None, confidence=None, status=Status.ACCEPTED
-    )
+        raise ApneaViewerError(english("An episode must last at least {seconds} s.").format(seconds=f"{SHORTEST_S:g}"))
+    return replace(_accepted(episode), onset_s=round(start_s, 3), duration_s=round(end_s - start_s, 3))
 
 
-def add(start_s: float, end_s: float, kind: EpisodeType) -> Edit:
-    return Edit("Add", added=(_placed(Episode(0, 0, kind), start_s, end_s),))
+def add(start_s: float, end_s: float, kind: EpisodeType, channel: str = "") -> Edit:
+    """`channel` is the label of the one channel that an artifact spoils."""
+    return Edit(english("Add"), added=(_placed(Episode(0, 0, kind, channel=channel), start_s, end_s),))
 
 
 def adopt(episodes: Iterable[Episode], status: Status = Status.ACCEPTED) -> Edit:
     """Copies from another scoring, or from its near misses."""
-    return Edit("Adopt", added=tuple(replace(episode, status=status) for episode in episodes))
+    copies = tuple(replace(episode, status=status, in_bulk=False, set_aside=False) for episode in episodes)
+    return Edit(english("Adopt"), added=copies)
+
+
+def dismiss(miss: Episode) -> Edit:
+    """A possible miss that is none. It is not offered again."""
+    return Edit(english("Dismiss"), dismissed=(miss.onset_s, miss.end_s))
 
 
 def delete(episode: Episode) -> Edit:
-    return Edit("Delete", removed=(episode,))
+    return Edit(english("Delete"), removed=(episode,))
 
 
 def move(episode: Episode, start_s: float, end_s: float) -> Edit:
-    return Edit("Move", (episode,), (_placed(episode, start_s, end_s),))
+    return Edit(english("Move"), (episode,), (_placed(episode, start_s, end_s),))
 
 
-def retype(episode: Episode, kind: EpisodeType) -> Edit:
-    changed = replace(episode, type=kind, label="", channel="", evidence=None, confidence=None, status=Status.ACCEPTED)
-    return Edit("Change type", (episode,), (changed,))
+def retype(episode: Episode, kind: EpisodeType, channel: str = "") -> Edit:
+    return Edit(
+        english("Change type"), (episode,), (replace(_accepted(episode), type=kind, label="", channel=channel),)
+    )
 
 
 def split(episode: Episode, at_s: float) -> Edit:
@@ -67,7 +82,7 @@ def split(episode: Episode, at_s: float) -> Edit:
         _placed(episode, episode.onset_s, at_s),
         _placed(replace(episode, note="", picked=False), at_s, episode.end_s),
     )
-    return Edit("Split", (episode,), parts)
+    return Edit(english("Split"), (episode,), parts)
 
 
 def merge(first: Episode, second: Episode) -> Edit:
@@ -76,21 +91,23 @@ def merge(first: Episode, second: Episode) -> Edit:
     note = "; ".join(filter(None, (first.note, second.note)))
     joined = replace(first, type=kind, label="", note=note, picked=first.picked or second.picked)
     start_s, end_s = min(first.onset_s, second.onset_s), max(first.end_s, second.end_s)
-    return Edit("Merge", (first, second), (_placed(joined, start_s, end_s),))
+    return Edit(english("Merge"), (first, second), (_placed(joined, start_s, end_s),))
 
 
-def set_status(episodes: Iterable[Episode], status: Status) -> Edit:
-    changing = tuple(episode for episode in episodes if episode.status is not status)
-    action = "Reject" if status is Status.REJECTED else "Accept"
-    return Edit(action, changing, tuple(replace(episode, status=status) for episode in changing))
+def set_status(episodes: Iterable[Episode], status: Status, in_bulk: bool = False) -> Edit:
+    """`in_bulk` accepts them without their having been seen."""
+    changing = tuple(e for e in episodes if e.status is not status or (e.in_bulk and not in_bulk))
+    action = english("Accept in bulk") if in_bulk else english("Accept")
+    changed = tuple(replace(episode, status=status, in_bulk=in_bulk) for episode in changing)
+    return Edit(english("Reject") if status is Status.REJECTED else action, changing, changed)
 
 
 def set_note(episode: Episode, note: str) -> Edit:
-    return Edit("Note", (episode,), (replace(episode, note=note),))
+    return Edit(english("Note"), (episode,), (replace(episode, note=note),))
 
 
 def toggle_picked(episode: Episode) -> Edit:
-    return Edit("Pick for the report", (episode,), (replace(episode, picked=not episode.picked),))
+    return Edit(english("Pick for the report"), (episode,), (replace(episode, picked=not episode.picked),))
 
 
 def set_stage(hypnogram: Hypnogram | None, time_s: float, stage: Stage) -> Edit:

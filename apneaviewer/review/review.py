@@ -1,38 +1,32 @@
 """One scorer's work on one night, with its history."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from operator import attrgetter
 
 from apneaviewer.model import (
     ApneaViewerError,
     Episode,
-    EpisodeType,
     Hypnogram,
     Origin,
     ReviewInfo,
     Scoring,
     Status,
 )
+from apneaviewer.model.language import english
+from apneaviewer.model.scoring import Interpretation
+from apneaviewer.review.audit import AuditEntry, describe_change, now, quoted
 from apneaviewer.review.edits import Edit
+from apneaviewer.review.signature import interpretation_digest, scoring_digest
+from apneaviewer.review.source import without_free_text
+from apneaviewer.review.triage import review_counts
 from apneaviewer.signals.vitals import Vitals
 
 # Neighbors compete for dips in SpO2, so an edit is measured again with them, and they with theirs.
 _NEIGHBORHOOD_S = 300.0
-_MOST_EPISODES_IN_AUDIT = 4
 _ORDER = attrgetter("onset_s", "duration_s", "type", "status", "note", "label", "channel", "picked")
 _ONSET = attrgetter("onset_s")
-
-
-@dataclass(frozen=True)
-class AuditEntry:
-    when: datetime
-    who: str
-    action: str
-    before: str = ""
-    after: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,28 +45,29 @@ class _Step:
         return _Step(self.action, self.added, self.removed, self.after, self.before, self.subjects[::-1])
 
 
-def _now() -> datetime:
-    return datetime.now().astimezone().replace(microsecond=0)
-
-
-def _describe(episodes: Sequence[Episode]) -> str:
-    if len(episodes) > _MOST_EPISODES_IN_AUDIT:
-        return f"{len(episodes)} episodes from {min(map(_ONSET, episodes)):.1f} s to {max(map(_ONSET, episodes)):.1f} s"
-    return "; ".join(f"{e.type} at {e.onset_s:.1f} s for {e.duration_s:.1f} s, {e.status}" for e in episodes)
-
-
 def _dip_claim(episode: Episode) -> object:
     """All that the nadirs depend on."""
     return episode.onset_s, episode.duration_s, episode.type.is_respiratory or episode.type, episode.counts
 
 
-def _anonymous(source: Scoring) -> Scoring:
-    """File names and unknown labels are free text that can name the patient, and a review must not."""
-    named_after_file = source.origin is Origin.IMPORTED and any(source.name == file.name for file in source.files)
-    episodes = tuple(replace(e, label="") if e.label else e for e in source.episodes if e.type is not EpisodeType.OTHER)
-    name = "Imported scoring" if named_after_file else source.name
-    notes = source.notes if source.origin is Origin.DETECTOR else ()
-    return replace(source, name=name, episodes=episodes, notes=notes, files=())
+def _with_other_changes(scoring: Scoring, edit: Edit) -> Scoring:
+    """All that an edit does besides removing and adding episodes."""
+    info, basis = scoring.review, edit.basis or scoring
+    assert info
+    return replace(
+        scoring,
+        hypnogram=edit.hypnogram or scoring.hypnogram,
+        options=edit.options or scoring.options,
+        review=replace(
+            info,
+            comments=info.comments if edit.comments is None else edit.comments,
+            dismissed=(*info.dismissed, edit.dismissed) if edit.dismissed else info.dismissed,
+        ),
+        provenance=basis.provenance,
+        near_misses=basis.near_misses,
+        notes=basis.notes,
+        cautions=basis.cautions,
+    )
 
 
 class Review:
@@ -91,14 +86,25 @@ class Review:
         self._undone: list[_Step] = []
 
     @classmethod
-    def start(cls, scorer: str, source: Scoring | None, vitals: Vitals, hypnogram: Hypnogram | None = None) -> "Review":
-        """From a copy of `source`, or from nothing."""
-        source = source and _anonymous(source)
+    def start(
+        cls,
+        scorer: str,
+        source: Scoring | None,
+        vitals: Vitals,
+        hypnogram: Hypnogram | None = None,
+        channel_labels: Collection[str] | None = None,
+    ) -> "Review":
+        """From a copy of `source`, or from nothing. An imported artifact may name only one of `channel_labels`."""
+        source = source and without_free_text(source, channel_labels)
         copied = source or Scoring("")
-        episodes = [replace(e, status=Status.UNREVIEWED) for e in copied.episodes if e.status is not Status.REJECTED]
+        episodes = [
+            replace(e, status=Status.UNREVIEWED, in_bulk=False)
+            for e in copied.episodes
+            if e.status is not Status.REJECTED
+        ]
         scoring = replace(
             copied,
-            name=f"{scorer}'s review",
+            name=english("{scorer}'s review").format(scorer=scorer),
             episodes=vitals.measure(episodes),
             windows=(),
             hypnogram=copied.hypnogram or hypnogram,
@@ -106,7 +112,7 @@ class Review:
             review=ReviewInfo(scorer, copied.name),
         )
         review = cls(scoring, source and replace(source, near_misses=()), vitals)
-        review.record(f"Start from {copied.name or 'nothing'}")
+        review.record(english("Start from {source}").format(source=copied.name or english("nothing")))
         return review
 
     @property
@@ -116,7 +122,7 @@ class Review:
 
     @property
     def locked(self) -> bool:
-        return self.info.signed_at is not None
+        return self.scoring.is_signed
 
     @property
     def undo_action(self) -> str | None:
@@ -140,12 +146,7 @@ class Review:
         changed = [(old, new) for old, new in measured if id(old) not in fresh and new != old]
         subjects = tuple(new for old, new in measured if id(old) in fresh)
         before = replace(current, episodes=())
-        after = replace(
-            before,
-            hypnogram=edit.hypnogram or current.hypnogram,
-            options=edit.options or current.options,
-            review=self.info if edit.comments is None else replace(self.info, comments=edit.comments),
-        )
+        after = _with_other_changes(before, edit)
         if not removed and not added and after == before:
             return ()
         step = _Step(
@@ -165,13 +166,13 @@ class Review:
         if not self.undo_action:
             return ()
         self._undone.append(step := self._done.pop())
-        return self._carry_out(step.reversed(), f"Undo: {step.action}")
+        return self._carry_out(step.reversed(), english("Undo: {action}").format(action=step.action))
 
     def redo(self) -> tuple[Episode, ...]:
         if not self.redo_action:
             return ()
         self._done.append(step := self._undone.pop())
-        return self._carry_out(step, f"Redo: {step.action}")
+        return self._carry_out(step, english("Redo: {action}").format(action=step.action))
 
     def measure_again(self, vitals: Vitals) -> None:
         """After the channel roles changed."""
@@ -180,24 +181,58 @@ class Review:
         changed = [pair for pair in zip(held, vitals.measure(held), strict=True) if pair[0] != pair[1]]
         if changed and not self.locked:
             before, after = zip(*changed, strict=True)
-            self.apply(Edit("Measure SpO2 again", before, after))
+            self.apply(Edit(english("Measure SpO2 again"), before, after))
 
-    def sign_off(self, name: str) -> None:
+    def sign_off(self, name: str, sealed: Scoring | None = None) -> None:
+        """The scorer's signature, which locks the scoring. `sealed` is what `Study.sealed` made of it."""
         self._require_unlocked()
-        self.scoring = replace(self.scoring, review=replace(self.info, signed_by=name, signed_at=_now()))
-        self.record("Sign off", who=name)
+        self._seal(sealed, replace(self.info, signed_by=name, signed_at=now()))
+        self.record(english("Sign off"), after=self._signed_state(), who=name)
+
+    def interpret(self, name: str, text: str, sealed: Scoring | None = None) -> None:
+        """The physician's signature. `sealed` fixes the figures if the scorer's signature stored none."""
+        if not self.locked:
+            raise ApneaViewerError(english("The scoring must be signed off before it is interpreted."))
+        if sealed and not (self.info.seal and self.info.seal.digest):
+            self._seal(sealed, self.info)
+            self.record(english("Store the figures"), after=self._signed_state(), who=name)
+        earlier, reading = self.info.interpretation, Interpretation(text, name, now())
+        digest = interpretation_digest(reading, self.info.seal.digest if self.info.seal else "")
+        self._set_info(replace(self.info, interpretation=replace(reading, digest=digest)))
+        self.record(english("Sign the interpretation"), quoted(earlier.text if earlier else ""), quoted(text), name)
 
     def unlock(self, name: str) -> None:
-        signed = f"signed off by {self.info.signed_by} at {self.info.signed_at}"
-        self.scoring = replace(self.scoring, review=replace(self.info, signed_by="", signed_at=None))
-        self.record("Unlock", signed, who=name)
+        """Withdraws both signatures. The interpretation's text is kept, to be signed again."""
+        info, signed = self.info, english("signed by {name} on {date}")
+        withdrawn = [
+            signed.format(name=one.signed_by, date=f"{one.signed_at:%Y-%m-%d %H:%M}")
+            for one in (info, info.interpretation)
+            if one and one.signed_at
+        ]
+        unsigned = info.interpretation and Interpretation(info.interpretation.text)
+        self._set_info(replace(info, signed_by="", signed_at=None, seal=None, interpretation=unsigned))
+        self.record(english("Unlock"), "\n".join(withdrawn), who=name)
 
     def record(self, action: str, before: str = "", after: str = "", who: str = "") -> None:
-        self.audit.append(AuditEntry(_now(), who or self.user, action, before, after))
+        self.audit.append(AuditEntry(now(), who or self.user, action, before, after))
+
+    def _set_info(self, info: ReviewInfo) -> None:
+        self.scoring = replace(self.scoring, review=info)
+
+    def _seal(self, sealed: Scoring | None, info: ReviewInfo) -> None:
+        self._set_info(info)
+        if sealed and sealed.review and (seal := sealed.review.seal):
+            self.scoring = replace(sealed, review=replace(info, seal=seal))
+            self._set_info(replace(info, seal=replace(seal, digest=scoring_digest(self.scoring))))
+
+    def _signed_state(self) -> str:
+        digest = self.info.seal.digest if self.info.seal else ""
+        return "\n".join(filter(None, (review_counts(self.scoring).in_words, digest and f"SHA-256 {digest}")))
 
     def _require_unlocked(self) -> None:
         if self.locked:
-            raise ApneaViewerError(f"The review was signed off by {self.info.signed_by}. Unlock it to make changes.")
+            refusal = english("The review was signed off by {name}. Unlock it to make changes.")
+            raise ApneaViewerError(refusal.format(name=self.info.signed_by))
 
     def _own(self, episodes: Sequence[Episode]) -> tuple[Episode, ...]:
         """The review's own objects that equal these."""
@@ -207,7 +242,7 @@ class Review:
             while index < len(held) and (index in found or (held[index] is not episode and held[index] != episode)):
                 index += 1
             if index == len(held):
-                raise ApneaViewerError("That episode is no longer in the review.")
+                raise ApneaViewerError(english("That episode is no longer in the review."))
             found[index] = held[index]
         return tuple(found.values())
 
@@ -223,6 +258,8 @@ class Review:
     def _carry_out(self, step: _Step, action: str) -> tuple[Episode, ...]:
         gone = set(map(id, step.removed))
         episodes = [episode for episode in self.scoring.episodes if id(episode) not in gone] + list(step.added)
-        self.scoring = replace(step.after, episodes=tuple(sorted(episodes, key=_ORDER)))
-        self.record(action, *map(_describe, step.subjects))
+        assert step.after.review
+        info = replace(step.after.review, interpretation=self.info.interpretation)
+        self.scoring = replace(step.after, episodes=tuple(sorted(episodes, key=_ORDER)), review=info)
+        self.record(action, *describe_change(step.before, step.after, *step.subjects))
         return step.subjects[1]

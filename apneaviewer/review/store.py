@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from apneaviewer.model import FormatError, Recording, Scoring, Setting, Span
+from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
 from apneaviewer.model.roles import RoleChannels
+from apneaviewer.review.audit import AuditEntry
 from apneaviewer.review.migration import migrate_review
-from apneaviewer.review.review import AuditEntry
-from apneaviewer.review.triage import review_progress
+from apneaviewer.review.signature import check_signature
+from apneaviewer.review.triage import review_counts
 from apneaviewer.storage.documents import is_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import SafeFile, parse_document
@@ -64,13 +66,17 @@ def is_review(path: Path) -> bool:
 def parse_review(content: dict[str, Any]) -> ReviewDocument:
     document = from_plain(ReviewDocument, content)
     if document.scoring.review is None:
-        raise ValueError("it names no scorer")
-    return document
+        raise ValueError(english("it names no scorer"))
+    seal = document.scoring.review.seal
+    return replace(document, roles=seal.roles) if seal else document
 
 
 def check_belongs(path: Path, document: ReviewDocument, recording_fingerprint: str) -> None:
     if document.fingerprint != recording_fingerprint:
-        raise FormatError(f"{path}: is the review of another recording (their fingerprints differ)")
+        refusal = english(
+            "{path}: is the review of another recording, or the recording has changed since (their fingerprints differ)"
+        )
+        raise FormatError(refusal.format(path=path))
 
 
 def read_review(path: Path, recording: Recording | None = None) -> ReviewDocument:
@@ -154,9 +160,16 @@ def review_status(recording: Recording) -> str:
         try:
             scoring = read_review(path, recording).scoring
         except FormatError:
-            return "review file unreadable"
-        assert scoring.review
-        if scoring.review.signed_at:
-            return f"signed off by {scoring.review.signed_by}, {scoring.review.signed_at:%Y-%m-%d}"
-        return "{} of {} seen by {}".format(*review_progress(scoring), scoring.review.scorer)
+            return english("review file unreadable")
+        info, check = scoring.review, check_signature(scoring, recording)
+        assert info
+        if not check:
+            status = english("{progress} by {name}")
+            return status.format(progress=review_counts(scoring).in_words, name=info.scorer)
+        if not check.intact:
+            return english("changed since {name} signed it").format(name=info.signed_by)
+        if (reading := info.interpretation) and reading.signed_at:
+            status = english("signed off by {name}, interpreted by {physician}, {date}")
+            return status.format(name=info.signed_by, physician=reading.signed_by, date=f"{reading.signed_at:%Y-%m-%d}")
+        return english("signed off by {name}, {date}").format(name=info.signed_by, date=f"{info.signed_at:%Y-%m-%d}")
     return ""

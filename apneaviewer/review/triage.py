@@ -1,11 +1,12 @@
 """What still needs a reviewer's eye."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from operator import attrgetter
+from typing import NamedTuple
 
-from apneaviewer.model import Episode, EpisodeType, RuleSet, Scoring, Status
+from apneaviewer.model import Episode, EpisodeType, RuleSet, Scoring, Span, Status
 from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import ROUNDING
 
@@ -16,10 +17,35 @@ def is_doubtful(episode: Episode) -> bool:
     return episode.confidence is not None and episode.confidence < DOUBTFUL_BELOW
 
 
+class ReviewCounts(NamedTuple):
+    """Of a review's apneas and hypopneas."""
+
+    seen: int
+    """Decided on one by one."""
+    in_bulk: int
+    total: int
+
+    @property
+    def unreviewed(self) -> int:
+        return self.total - self.seen - self.in_bulk
+
+    @property
+    def in_words(self) -> str:
+        """In English."""
+        if self.in_bulk:
+            return english("{seen} of {total} seen, {in_bulk} accepted in bulk").format(**self._asdict())
+        return english("{seen} of {total} seen").format(**self._asdict())
+
+
+def review_counts(scoring: Scoring) -> ReviewCounts:
+    episodes = [episode for episode in scoring.episodes if episode.type.is_respiratory]
+    return ReviewCounts(sum(e.is_seen for e in episodes), sum(e.in_bulk for e in episodes), len(episodes))
+
+
 def review_progress(scoring: Scoring) -> tuple[int, int]:
     """Apneas and hypopneas seen, and in all."""
-    statuses = [episode.status for episode in scoring.episodes if episode.type.is_respiratory]
-    return len(statuses) - statuses.count(Status.UNREVIEWED), len(statuses)
+    counts = review_counts(scoring)
+    return counts.seen, counts.total
 
 
 def next_unreviewed(scoring: Scoring, after_s: float, doubtful_first: bool = False) -> Episode | None:
@@ -41,36 +67,58 @@ def busiest_page(scoring: Scoring | None, span_s: float) -> float:
     return episodes[max(range(len(episodes)), key=interest)].onset_s - span_s / 10 if episodes else 0.0
 
 
-def unseen_episodes(detected: Scoring, seen: Sequence[Episode]) -> list[Episode]:
-    """A detector's apneas and hypopneas that overlap none of those that the reviewer has had before them."""
-    known = sorted((episode.onset_s, episode.end_s) for episode in seen if episode.type.is_respiratory)
+def apart_from(episodes: Iterable[Episode], others: Iterable[Episode], spans: Iterable[Span] = ()) -> list[Episode]:
+    """The apneas and hypopneas that overlap none of those among the others, and none of the spans."""
+    known = sorted([*((other.onset_s, other.end_s) for other in others if other.type.is_respiratory), *spans])
     onsets, reach = [onset for onset, _ in known], list(accumulate((end for _, end in known), max))
     return [
         episode
-        for episode in detected.episodes
+        for episode in episodes
         if episode.type.is_respiratory
         and not ((earlier := bisect_left(onsets, episode.end_s)) and reach[earlier - 1] > episode.onset_s)
     ]
+
+
+def unseen_episodes(detected: Scoring, seen: Sequence[Episode]) -> list[Episode]:
+    """A detector's apneas and hypopneas that overlap none of those that the reviewer has had before them."""
+    return apart_from(detected.episodes, seen)
+
+
+def _neighbors(episode: Episode, scoring: Scoring, rules: RuleSet) -> list[Episode]:
+    onset = attrgetter("onset_s")
+    first = bisect_left(scoring.episodes, episode.onset_s - rules.longest_marked_s, key=onset)
+    stop = bisect_right(scoring.episodes, episode.end_s + rules.arousal_delay_s, key=onset)
+    return [e for e in scoring.episodes[first:stop] if e is not episode and e.status is not Status.REJECTED]
+
+
+def _is_confirmed(episode: Episode, near: Iterable[Episode], rules: RuleSet) -> bool:
+    if not episode.type.is_hypopnea or (episode.desaturation or 0) >= rules.desaturation_points - ROUNDING:
+        return True
+    return rules.arousals_count and any(
+        e.type is EpisodeType.AROUSAL and rules.arousal_ends(episode.onset_s, episode.end_s, e.onset_s) for e in near
+    )
+
+
+def meets_rules(episode: Episode, scoring: Scoring, rules: RuleSet) -> bool:
+    """Whether it is long enough and, if a hypopnea, confirmed. The fall in breathing is the reviewer's to judge."""
+    return episode.duration_s >= rules.shortest_s() and _is_confirmed(
+        episode, _neighbors(episode, scoring, rules), rules
+    )
 
 
 def rule_flags(episode: Episode, scoring: Scoring) -> list[str]:
     """Where an apnea or hypopnea departs from the rules. These are hints: the reviewer has the last word."""
     if not episode.counts:
         return []
-    rules, onset = RuleSet.of(scoring), attrgetter("onset_s")
-    first = bisect_left(scoring.episodes, episode.onset_s - rules.longest_marked_s, key=onset)
-    stop = bisect_right(scoring.episodes, episode.end_s + rules.arousal_delay_s, key=onset)
-    near = [e for e in scoring.episodes[first:stop] if e is not episode and e.status is not Status.REJECTED]
+    rules = RuleSet.of(scoring)
+    near = _neighbors(episode, scoring, rules)
     flags = []
     if episode.duration_s < rules.shortest_s():
         flag = english("It lasts {seconds} s; the rules ask for {least} s.")
         flags.append(flag.format(seconds=f"{episode.duration_s:.1f}", least=f"{rules.shortest_s():g}"))
     if any(other.counts and other.overlap_s(episode.onset_s, episode.end_s) > 0.01 for other in near):
         flags.append(english("It overlaps another episode, and both are counted."))
-    aroused = rules.arousals_count and any(
-        e.type is EpisodeType.AROUSAL and rules.arousal_ends(episode.onset_s, episode.end_s, e.onset_s) for e in near
-    )
-    if episode.type.is_hypopnea and not aroused and (episode.desaturation or 0) < rules.desaturation_points - ROUNDING:
+    if not _is_confirmed(episode, near, rules):
         flag = (
             english("No desaturation of {points} points and no arousal confirms this hypopnea.")
             if rules.arousals_count

@@ -7,6 +7,7 @@ import pytest
 
 from apneaviewer.model import Role
 from apneaviewer.review.store import FORMAT_VERSION, ReviewEncoder, read_review, review_file
+from apneaviewer.review.triage import review_counts
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -31,3 +32,14 @@ def test_a_version_1_signature_fixes_its_channels():
     seal = read_review(SAMPLES / "signed-1.json").scoring.review.seal
     assert (seal.roles, seal.figures) == ({Role.THERMAL_FLOW: 0, Role.SPO2: 1}, None)
     assert read_review(SAMPLES / "unsigned-1.json").scoring.review.seal is None
+
+
+def test_what_version_1_accepted_in_bulk_is_not_seen(tmp_path):
+    content = json.loads((SAMPLES / "unsigned-1.json").read_bytes())
+    accepted = {"duration_s": 12.0, "type": "apnea", "status": "accepted"}
+    content["scoring"]["episodes"] = [accepted | {"onset_s": 50.25 * n} for n in range(1, 7)]
+    entry = content["audit"][0] | {"action": "Accept"}
+    afters = ("apnea at 100.5 s for 12.0 s, accepted", "5 episodes from 50.2 s to 301.5 s")
+    content["audit"] = [entry | {"after": after} for after in afters]
+    (path := tmp_path / "a.review.json").write_text(json.dumps(content))
+    assert review_counts(read_review(path).scoring) == (1, 5, 6)

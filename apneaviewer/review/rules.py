@@ -1,0 +1,76 @@
+"""Carrying a review over to other scoring rules, without losing a decision of the reviewer's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from apneaviewer.model import VERSION, Episode, Evidence, Provenance, RuleSet, Scoring
+from apneaviewer.model.language import english
+from apneaviewer.review.edits import Edit
+from apneaviewer.review.triage import apart_from, meets_rules
+
+RULE_SETTINGS = ("rules", "hypopnea_rule")
+"""The detector settings that choose a `RuleSet`."""
+
+
+def with_rules_of(scoring: Scoring, made: Provenance) -> Scoring:
+    """The scoring under the rules of `made`. One that no detector made gets a provenance that holds only those."""
+    own = scoring.provenance or Provenance("", {}, VERSION)
+    parameters = {**own.parameters, **{key: made.parameters[key] for key in RULE_SETTINGS if key in made.parameters}}
+    words = RuleSet.from_settings(parameters).hypopnea_rule
+    return replace(scoring, provenance=replace(own, parameters=parameters, hypopnea_rule=words))
+
+
+def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) -> Edit:
+    """`detected` is the night as the detector scores it under the new rules.
+
+    What nobody has looked at follows the detector. What the reviewer decided stays, except for an episode that only
+    the old rules allow. All that is taken out becomes a near miss, and comes back as it was if the rules do.
+    """
+    assert detected.provenance
+    old, new = RuleSet.of(scoring), RuleSet.of(detected)
+    from_detector = bool(scoring.provenance and scoring.provenance.detector == detected.provenance.detector)
+    dismissed = scoring.review.dismissed if scoring.review else ()
+    found = {_place(episode): episode for episode in detected.episodes if episode.type.is_respiratory}
+
+    def goes(episode: Episode) -> bool:
+        if from_detector and not episode.is_seen:
+            return _place(episode) not in found
+        return meets_rules(episode, scoring, old) and not meets_rules(episode, scoring, new)
+
+    def returns(episode: Episode) -> bool:
+        if from_detector and not episode.is_seen:
+            return _place(episode) in found
+        return meets_rules(episode, scoring, new)
+
+    removed = [episode for episode in scoring.episodes if episode.counts and goes(episode)]
+    gone = set(map(id, removed))
+    kept = [episode for episode in scoring.episodes if id(episode) not in gone]
+    set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
+    returning = apart_from([episode for episode in set_aside if returns(episode)], kept, dismissed)
+    added = [
+        replace(e, evidence=found[_place(e)].evidence if _place(e) in found else None, set_aside=False)
+        for e in returning
+    ]
+    aside = [episode for episode in set_aside if episode not in returning] + [_set_aside(e) for e in removed]
+    if from_detector:
+        deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
+        decided = [*kept, *added, *deleted, *(episode for episode in aside if episode.is_seen)]
+        added += apart_from(found.values(), decided, dismissed)
+        basis = replace(detected, near_misses=_in_order([*aside, *apart_from(detected.near_misses, aside)]))
+    else:
+        others = [episode for episode in scoring.near_misses if not episode.set_aside]
+        basis = replace(with_rules_of(scoring, detected.provenance), near_misses=_in_order([*aside, *others]))
+    return Edit(english("Change the rules"), tuple(removed), tuple(added), basis=basis)
+
+
+def _place(episode: Episode) -> tuple[float, float, str]:
+    return round(episode.onset_s, 2), round(episode.duration_s, 2), episode.type
+
+
+def _set_aside(episode: Episode) -> Episode:
+    verdict = english("It was in the review until the rules were changed, and it does not meet the new ones.")
+    return replace(episode, evidence=Evidence(verdict), set_aside=True)
+
+
+def _in_order(episodes: Sequence[Episode]) -> tuple[Episode, ...]:
+    return tuple(sorted(episodes, key=lambda episode: episode.onset_s))
