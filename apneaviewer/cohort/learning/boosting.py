@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.cohort.batch import core_count
 from apneaviewer.detectors.learned import LARGEST_NUMBER, Features, Tree
 from apneaviewer.model import ApneaViewerError, Progress
 from apneaviewer.model.language import english
@@ -18,12 +17,13 @@ _SETTINGS = {
     "feature_fraction": 0.3,
     "lambda_l2": 10,
     "max_bin": 63,
+    "bin_construct_sample_cnt": 20_000,
+    "num_threads": 1,  # on a busy machine, several wait for each other longer than they work
     "seed": 0,
     "deterministic": True,
     "force_col_wise": True,
     "verbose": -1,
 }
-_ROWS_FOR_A_THREAD = 50_000  # on fewer, threads wait for each other longer than they work
 
 
 def load_lightgbm() -> ModuleType:
@@ -43,8 +43,7 @@ def grow_trees(
 ) -> list[Tree]:
     """The same data always gives the same trees."""
     lightgbm = load_lightgbm()
-    threads = max(1, min(core_count(), len(truth) // _ROWS_FOR_A_THREAD))
-    settings = _SETTINGS | {"min_data_in_leaf": least_in_leaf, "num_threads": threads}
+    settings = _SETTINGS | {"min_data_in_leaf": least_in_leaf}
     booster = lightgbm.train(
         settings,
         lightgbm.Dataset(features.T, truth.astype(np.float32), params=settings),

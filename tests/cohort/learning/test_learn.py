@@ -156,7 +156,7 @@ def test_the_stored_trees_answer_as_lightgbm_does():
     features = random.normal(size=(4, 2000)).round(2).astype(np.float32)
     truth = features[0] + features[1] * features[2] > 0
     features[0, ::7] = np.nan
-    lightgbm, settings = load_lightgbm(), _SETTINGS | {"min_data_in_leaf": 10, "num_threads": 1}
+    lightgbm, settings = load_lightgbm(), _SETTINGS | {"min_data_in_leaf": 10}
     booster = lightgbm.train(settings, lightgbm.Dataset(features.T, truth.astype(float), params=settings), 20)
     trees = grow_trees(features, truth, 20, 10, no_progress)
     features[1, ::5] = np.nan  # which it has never met
