@@ -10,8 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apneaviewer.analysis.agreement_result import Agreement, Cell, Counts, Differences, Mark
-from apneaviewer.analysis.counting import SLEEP_STAGES, counted_episodes, excluded_time, index_over, staging
+from apneaviewer.analysis.counting import (
+    SLEEP_STAGES,
+    counted_episodes,
+    excluded_time,
+    index_over,
+    is_stages_alone,
+    staging,
+)
 from apneaviewer.analysis.pairing import LEAST_IOU, pair_episodes, pair_spans, spans_of, touched
+from apneaviewer.analysis.stage_agreement import StageAgreement
+from apneaviewer.analysis.staging import counting_stages
 from apneaviewer.analysis.summary import Summary, summarize
 from apneaviewer.analysis.timeset import NO_TIME, TimeSet
 from apneaviewer.model import (
@@ -85,7 +94,9 @@ def compare(
     Both indices are over the hours of the scoring's `summary`, which is worked out here unless it is given.
     """
     own_hypnogram = staging(scoring, hypnogram) or reference.hypnogram
-    hypnogram = staging(reference, staging(scoring, hypnogram)) if reference.is_timed else None
+    sides = ((reference, staging(reference, None)), (scoring, staging(scoring, hypnogram)))
+    whole = (stages for side, given in sides if (stages := counting_stages(recording, side, given)))
+    hypnogram = next(whole, None) if reference.is_timed else None
     options = [scoring.options, reference.options]
     span = (
         max((o.start_s for o in options if o.start_s is not None), default=-math.inf),
@@ -113,7 +124,21 @@ def compare(
         unpaired.format(count=instants): instants and not slack_s,
         no_onsets: not agreement.differences,
     }
-    return replace(agreement, notes=tuple(note for note, applies in notes.items() if applies))
+    agreement = replace(agreement, notes=tuple(note for note, applies in notes.items() if applies))
+    return _with_stages(agreement, scoring, reference, span)
+
+
+def _with_stages(agreement: Agreement, scoring: Scoring, reference: Scoring, span: Span) -> Agreement:
+    """Stages are compared where both sides have their own, and a review's are its own once they were changed."""
+    own, expected = scoring.hypnogram, reference.hypnogram
+    is_copy = own and scoring.review and not own.by_hand and own == expected
+    if not own or not expected or is_copy or not (stages := StageAgreement.of(own, expected, span)):
+        return agreement
+    if is_stages_alone(scoring) or is_stages_alone(reference):
+        return replace(agreement, stages=stages, stages_alone=True, disagreements=stages.disagreements, notes=())
+    return replace(
+        agreement, stages=stages, disagreements=tuple(sorted(agreement.disagreements + stages.disagreements))
+    )
 
 
 def _side(scoring: Scoring, scope: _Scope, apneas_only: bool) -> _Side:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from apneaviewer.analysis.stage_agreement import StageAgreement
 from apneaviewer.analysis.wording import hours_in_words, not_available, shown
 from apneaviewer.model import Episode, EpisodeType, Span
 from apneaviewer.model.language import english, tr, translate
@@ -145,6 +146,10 @@ class Agreement:
     shows_pairs: bool = True
     """False for a scoring of windows, one stretch of which can hold many episodes."""
     notes: tuple[str, ...] = ()
+    stages: StageAgreement | None = None
+    """None unless both sides have stages of their own."""
+    stages_alone: bool = False
+    """One side holds nothing but stages, so only those are shown."""
 
     @property
     def counts(self) -> Counts:
@@ -153,6 +158,8 @@ class Agreement:
 
     def headline(self) -> str:
         """The one measure that sums it up: F1 for paired episodes, and accuracy for windows."""
+        if self.stages and self.stages_alone:
+            return tr("kappa {value}").format(value=shown(self.stages.overall.kappa, decimals=2))
         measures = self.counts.measures()
         if not self.differences:
             return tr("accuracy {value}").format(value=shown(measures["accuracy"], decimals=2))
@@ -162,6 +169,8 @@ class Agreement:
 
     def in_plain_words(self) -> str:
         """The same for a reader who does not know those measures."""
+        if self.stages and self.stages_alone:
+            return tr("reference: {percent} of stages agree").format(percent=shown(self.stages.overall.percent, "%", 0))
         counts = self.counts
         if self.differences:
             text = tr("reference: {found} of {total} found, {extra} extra")
@@ -172,6 +181,10 @@ class Agreement:
 
     def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
         """All measures, as titled groups of name and formatted value."""
+        stages = [(tr("Sleep stages"), self.stages.rows())] if self.stages else []
+        return stages if self.stages_alone else self._breathing_rows() + stages
+
+    def _breathing_rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
         by_iou = tr("One to one, IoU {least} or more").format(least=format_number(self.least_iou, None))
         title = by_iou if self.least_iou else tr("One to one, any overlap")
         paired = [(title, self.pairs.rows())] if self.pairs and self.shows_pairs else []
@@ -212,4 +225,5 @@ class Agreement:
                 for (theirs, ours), cell in self.confusion.items()
             ],
             "notes": list(self.notes),
+            "stages": self.stages and self.stages.as_dict(),
         }

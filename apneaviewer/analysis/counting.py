@@ -16,6 +16,7 @@ from apneaviewer.model import (
     EpisodeType,
     Floats,
     Hypnogram,
+    Origin,
     Recording,
     Scoring,
     Span,
@@ -49,8 +50,18 @@ def touching(episodes: Sequence[Episode], time: TimeSet) -> list[Episode]:
 
 
 def staging(scoring: Scoring, hypnogram: Hypnogram | None) -> Hypnogram | None:
-    """The scoring's own hypnogram, else the other. One in which nothing is scored is none."""
-    return next((h for h in (scoring.hypnogram, hypnogram) if h and set(h.stages) - {Stage.UNSCORED}), None)
+    """The scoring's own hypnogram, else the other. One in which nothing is scored, or about to be, is none."""
+    both = (scoring.hypnogram, hypnogram)
+    return next((h for h in both if h and (h.by_hand or set(h.stages) - {Stage.UNSCORED})), None)
+
+
+def is_stages_alone(scoring: Scoring) -> bool:
+    """Whether it is a file of stages or an automatic draft, and so says nothing of breathing."""
+    if not scoring.hypnogram or scoring.has_breathing:
+        return False
+    return scoring.origin is Origin.IMPORTED or (
+        scoring.origin is Origin.DETECTOR and bool(scoring.hypnogram.confidence)
+    )
 
 
 def stage_time(hypnogram: Hypnogram, stages: Collection[Stage]) -> TimeSet:
@@ -67,6 +78,12 @@ def excluded_time(scoring: Scoring) -> TimeSet:
     """What the scoring marks as wake, or as an artifact of no one channel."""
     marks = standing(scoring.episodes, _EXCLUDING_TYPES)
     return time_of([mark for mark in marks if mark.type is EpisodeType.WAKE or not mark.channel])
+
+
+def time_to_stage(recording: Recording, scoring: Scoring) -> TimeSet:
+    """The recorded time between lights off and on that the scoring does not exclude."""
+    recorded = TimeSet.of([(0.0, recording.duration_s)]) - TimeSet.of(recording.gaps)
+    return (recorded & _analysis_span(scoring.options)) - excluded_time(scoring)
 
 
 def spoiled_time(scoring: Scoring, channel: Channel | None) -> TimeSet:

@@ -11,6 +11,7 @@ from apneaviewer.analysis.counting import (
     NightTime,
     edges_of,
     index_over,
+    is_stages_alone,
     night_time,
     spoiled_time,
     staging,
@@ -21,6 +22,7 @@ from apneaviewer.analysis.indices import PartIndices, WindowCount
 from apneaviewer.analysis.oxygen import oxygen_figures, pulse_figures
 from apneaviewer.analysis.positions import position_times
 from apneaviewer.analysis.sleep import sleep_statistics
+from apneaviewer.analysis.staging import StagingState
 from apneaviewer.analysis.summary_result import Summary
 from apneaviewer.analysis.tallies import with_tallies
 from apneaviewer.analysis.timeset import TimeSet
@@ -47,7 +49,7 @@ def summarize(
     scoring
         A detector's result, an expert's scoring or a review of it.
     hypnogram
-        The stages to count by, if the scoring has none of its own.
+        The stages to count by, if the scoring has none of its own. Time beyond their ends is left out.
     vitals
         The recording's oximetry, if it is at hand. This only saves time.
 
@@ -58,7 +60,9 @@ def summarize(
     """
     arousals = standing(scoring.episodes, {EpisodeType.AROUSAL})
     vitals = vitals or Vitals.read(recording)
-    return ScoredNight(recording, vitals, scoring, staging(scoring, hypnogram), arousals).summary()
+    return ScoredNight(
+        recording, vitals, scoring, staging(scoring, hypnogram), arousals, stages_set_span=True
+    ).summary()
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class ScoredNight:
     hypnogram: Hypnogram | None
     arousals: Sequence[Episode] = ()
     reference: Scoring | None = None
+    stages_set_span: bool = False
+    """Time beyond the ends of the hypnogram is left out, and does not make the night a partly staged one."""
 
     def summary(self) -> Summary:
         summary = self._figures()
@@ -83,11 +89,11 @@ class ScoredNight:
                 self.recording,
                 self.vitals,
                 self.scoring,
-                self.hypnogram,
+                self._stages,
                 self.unexplained_dips(),
                 index_over(reference, summary.counted_time) if reference and reference.is_timed else None,
             )
-            cautions += find_cautions(grounds)
+            cautions += (self._staging.cautions() if self._staging else ()) + find_cautions(grounds)
         summary = replace(summary, cautions=cautions, parts=tuple(self._parts()))
         return replace(summary, notes=tuple(self._notes(summary)))
 
@@ -95,6 +101,17 @@ class ScoredNight:
         """The dips in the hours used that are deep enough for the scoring's rule and follow none of its episodes."""
         points = self._rules.desaturation_points
         return unexplained_dips(self.vitals, self.scoring, points, self._time.counted, self._spoiled(Role.SPO2))
+
+    @cached_property
+    def _staging(self) -> StagingState | None:
+        if not self.hypnogram:
+            return None
+        return StagingState.of(self.recording, self.scoring, self.hypnogram, self.stages_set_span)
+
+    @cached_property
+    def _stages(self) -> Hypnogram | None:
+        """A partly staged night is counted as if it had no stages."""
+        return self.hypnogram if self._staging and self._staging.counts else None
 
     @cached_property
     def _estimated(self) -> bool:
@@ -114,13 +131,13 @@ class ScoredNight:
         unusable = list(unusable_spans(self.recording, self.vitals))
         if self._estimated:  # the episodes rest on SpO2 alone, so nothing is known where that is spoiled
             unusable += self._spoiled(Role.SPO2).spans.tolist()
-        return night_time(self.recording, self.scoring, self.hypnogram, unusable)
+        return night_time(self.recording, self.scoring, self._stages, unusable)
 
     def _spoiled(self, role: Role) -> TimeSet:
         return spoiled_time(self.scoring, self.recording.channel(role))
 
     def _figures(self) -> Summary:
-        scoring, vitals, hypnogram, time = self.scoring, self.vitals, self.hypnogram, self._time
+        scoring, vitals, hypnogram, time = self.scoring, self.vitals, self._stages, self._time
         summary = Summary(
             time.account,
             self._estimated,
@@ -158,7 +175,7 @@ class ScoredNight:
                 near_misses=tuple(e for e in self.scoring.near_misses if e.onset_s >= first_s),
                 options=replace(options, start_s=start_s, end_s=end_s),
             )
-            figures = replace(self, scoring=scoring)._figures()
+            figures = replace(self, scoring=scoring, hypnogram=self._stages)._figures()
             yield PartIndices(part.name, start_s, end_s, replace(figures, not_counted=None))
 
     def _notes(self, summary: Summary) -> Iterator[str]:
@@ -168,7 +185,7 @@ class ScoredNight:
             yield english("The index is an estimate from SpO2 alone, which cannot tell apneas from hypopneas.")
         if not summary.total:
             return
-        if not self.hypnogram:
+        if not self._stages:
             yield english(
                 "Without a hypnogram the index is per hour of monitoring, "
                 "which understates it if the patient lay awake."
@@ -184,7 +201,9 @@ class ScoredNight:
 def _why_no_index(scoring: Scoring, hours: float) -> str:
     if not scoring.is_timed:
         return english("This scoring labels whole windows, from which no index is counted.")
-    if scoring.origin is Origin.IMPORTED and (scoring.episodes or scoring.hypnogram) and not scoring.has_breathing:
+    if is_stages_alone(scoring) or (
+        scoring.origin is Origin.IMPORTED and scoring.episodes and not scoring.has_breathing
+    ):
         return english("This scoring says nothing of apneas or hypopneas, so it gives no index.")
     return "" if hours else english("No time is left to count in, so there is no index.")
 

@@ -23,6 +23,7 @@ COMMANDS = (
     "learn",
     "simulate",
     "download",
+    "stage",
 )
 """Each names a module of this package that defines `command`."""
 

@@ -9,10 +9,13 @@ from apneaviewer.analysis.agreement import Agreement, compare
 from apneaviewer.analysis.counting import staging
 from apneaviewer.analysis.options import combined
 from apneaviewer.analysis.pairing import LEAST_IOU
+from apneaviewer.analysis.staging import StagingState
 from apneaviewer.analysis.summary import ScoredNight, Summary
 from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
 from apneaviewer.detectors.base import Detection
+from apneaviewer.detectors.staging import Classifier, classify, stage_sleep
 from apneaviewer.model import (
+    EPOCH_S,
     AnalysisOptions,
     ApneaViewerError,
     Episode,
@@ -79,8 +82,34 @@ class Study:
         return next((stages for scoring in ranked if scoring and (stages := staging(scoring, None))), None)
 
     def hypnogram_for(self, scoring: Scoring | None) -> Hypnogram | None:
-        """The stages that a scoring is counted by: its own, else the night's."""
+        """A scoring's stages: its own, else the night's. They give hours of sleep only if they are nearly whole."""
         return staging(scoring, self.hypnogram) if scoring else self.hypnogram
+
+    def staging_state(self, scoring: Scoring | None) -> StagingState | None:
+        """Which epochs are still unscored or a draft. None without stages."""
+        hypnogram = self.hypnogram_for(scoring)
+        if not hypnogram:
+            return None
+        return StagingState.of(self.recording, self.as_analyzed(scoring or Scoring("")), hypnogram)
+
+    def draft_stages(self, *, progress: Progress = no_progress, run: Classifier = classify) -> Scoring:
+        """Draft the sleep stages from the EEG with yasa, which is the optional extra `staging`.
+
+        Parameters
+        ----------
+        progress
+            Called with the share that is done, from 0 to 1. It may raise `Canceled` to stop the work.
+        run
+            What calls yasa. The window gives one that does so in another process.
+
+        Returns
+        -------
+        Scoring
+            No episodes, and a hypnogram on the night's own epochs, with a confidence for each.
+        """
+        grid = self.hypnogram
+        start_s = grid.start_s % EPOCH_S if grid and grid.epoch_s == EPOCH_S else 0.0
+        return stage_sleep(self.recording, start_s, progress, run)
 
     @cached_property
     def arousals(self) -> tuple[Episode, ...]:

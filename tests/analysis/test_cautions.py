@@ -93,7 +93,7 @@ def test_much_lost_signal():
     [(240, "mild", []), (239, "mild", ["short_night"]), (60, "mild", ["short_night"]), (59, None, ["short_night"])],
 )
 def test_under_four_hours_warns_and_under_one_has_no_severity(minutes, severity, expected):
-    summary = summary_of(scored(*apneas(*ONSETS), hypnogram=stages(("N2", minutes))))
+    summary = summary_of(scored(*apneas(*ONSETS), hypnogram=stages(("N2", minutes), ("W", 480 - minutes))))
     assert (summary.severity, [caution.code for caution in summary.cautions]) == (severity, expected)
     assert summary.index == pytest.approx(10, abs=0.2)
 

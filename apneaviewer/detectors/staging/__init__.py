@@ -1,13 +1,11 @@
 """Automatic sleep staging with yasa. Its result is a draft, with a confidence for each epoch."""
 
-from collections.abc import Callable
-
-from apneaviewer.detectors.staging.classifier import Prediction, Traces, classify, require_library
+from apneaviewer.detectors.staging.classifier import Classifier, Prediction, Traces, classify, require_library
 from apneaviewer.detectors.staging.inputs import read_inputs
 from apneaviewer.model import VERSION, Hypnogram, Origin, Progress, Provenance, Recording, Scoring, Stage, no_progress
 from apneaviewer.model.language import english
 
-__all__ = ["DRAFT_NAME", "Prediction", "Traces", "classify", "stage_sleep"]
+__all__ = ["DRAFT_NAME", "Classifier", "Prediction", "Traces", "classify", "stage_sleep"]
 
 DRAFT_NAME = english("Draft stages")
 
@@ -16,7 +14,7 @@ def stage_sleep(
     recording: Recording,
     start_s: float = 0.0,
     progress: Progress = no_progress,
-    run: Callable[[Traces], Prediction] = classify,
+    run: Classifier = classify,
 ) -> Scoring:
     """Draft the stages of the epochs from `start_s` on. `run` lets the caller do the slow part in another process."""
     version = require_library()

@@ -1,8 +1,7 @@
 """The call into yasa, which is an optional extra and takes seconds to load."""
 
 import warnings
-from collections.abc import Mapping
-from importlib import metadata
+from collections.abc import Callable, Mapping
 from importlib.util import find_spec
 
 import numpy as np
@@ -14,6 +13,7 @@ Traces = Mapping[Role, Signal]
 """An EEG in µV, and perhaps an EOG and the chin, over the same epochs."""
 Prediction = list[tuple[Stage, float]]
 """Each epoch's stage, and the probability that the model gives it."""
+Classifier = Callable[[Traces], Prediction]
 
 _MODEL_RATE_HZ = 100
 _EPOCH_SAMPLES = round(EPOCH_S * _MODEL_RATE_HZ)
@@ -25,6 +25,8 @@ _HOW_TO_INSTALL = english(
 
 def require_library() -> str:
     """Gives yasa's version without loading it, or says how to get it."""
+    from importlib import metadata
+
     if find_spec("yasa") is None:
         text = english("Automatic staging needs the extra “staging”, which is not installed. {advice}")
         raise ApneaViewerError(text.format(advice=_HOW_TO_INSTALL))

@@ -82,6 +82,9 @@ class AgreementPanel(QScrollArea):
             )
         )
         self._caption.setText(tr("Reference down, scoring across. Click a cell to list its episodes."))
+        if agreement.stages_alone:
+            self._caption.setText(tr("Only the sleep stages are compared, since one side holds nothing else."))
+            self._matrix.hide()
         self._notes.setText("\n".join(map(translate, agreement.notes)))
         self._show_matrix(agreement)
 
