@@ -3,25 +3,39 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from apneaviewer.formats.common.limits import read_start
-from apneaviewer.formats.edf.header import is_edf, read_edf_header
+from apneaviewer.formats.common.labels import mark_of
+from apneaviewer.formats.common.source import Source
+from apneaviewer.formats.edf.header import read_edf_header
 from apneaviewer.formats.edf.scoring import is_resmed_events
-from apneaviewer.formats.reading import read_recording, read_scoring_file
+from apneaviewer.formats.joining import merged
+from apneaviewer.formats.parts import Folder, night_stem
+from apneaviewer.formats.readers import EDF, SCORING_SUFFIXES, Context, is_recording
+from apneaviewer.formats.reading import checked, read_night, read_recording, read_unchecked, with_stages_of
+from apneaviewer.formats.vendors.domino import is_domino, stated_starts
+from apneaviewer.formats.vendors.domino_signals import date_in_name, is_domino_signal
 from apneaviewer.model import FormatError, Origin, Recording, Scoring
+from apneaviewer.model.language import english
 
-EDF_SUFFIXES = (".edf", ".bdf", ".rec")
-SCORING_SUFFIXES = (".txt", ".csv", ".tsv", ".xml", ".rml", ".apn", ".st", ".arousal", ".ann", *EDF_SUFFIXES)
+__all__ = ["EDF_SUFFIXES", "SCORING_SUFFIXES", "companion_files", "find_scorings", "holds_signals", "recording_beside"]
+
+EDF_SUFFIXES = EDF.suffixes
+_BIDS_SIGNALS = re.compile(r"(sub-.+)_(?:eeg|ieeg|psg|emg|physio)")
+_NEAR = timedelta(minutes=2)
 
 
-def _siblings(path: Path) -> list[Path]:
-    try:
-        return sorted(path.parent.iterdir())
-    except OSError:
-        return []
+@dataclass(frozen=True)
+class _Companion:
+    path: Path
+    axis: Recording
+    """The recording whose start its times count from: the whole night, or one part of it."""
+    offset_s: float = 0.0
+    """Where that start lies in the recording that is being opened."""
+    series: str = ""
+    """The files of one series, such as each part's events, make one scoring."""
 
 
 def _shares_name(path: Path, stem: str) -> bool:
@@ -29,34 +43,12 @@ def _shares_name(path: Path, stem: str) -> bool:
 
 
 def holds_signals(path: Path) -> bool:
-    """Whether it is a WFDB header or an EDF file with samples, by a quick look."""
-    with suppress(FormatError):
-        if path.suffix.lower() in EDF_SUFFIXES:
-            return is_edf(read_start(path)) and read_edf_header(path).has_samples
-    return path.suffix.lower() == ".hea"
+    """Whether it is a recording and not a scoring, by a quick look."""
+    return path.suffix.lower() == ".hea" or is_recording(path)
 
 
-def _resmed_events(recording: Recording, siblings: list[Path]) -> Iterator[Path]:
-    """The event file that was begun last before the flow file. The device names them a few seconds apart."""
-    if recording.start is None or not any(channel.label == "Flow.40ms" for channel in recording.channels):
-        return
-    begun = {}
-    for path in siblings:
-        with suppress(FormatError):
-            if path.name.upper().endswith("_EVE.EDF") and is_resmed_events(path):
-                header = read_edf_header(path)
-                if header.start_date and header.start_time:
-                    begun[datetime.combine(header.start_date, header.start_time)] = path
-    fitting = [start for start in begun if -timedelta(hours=12) < start - recording.start < timedelta(minutes=2)]
-    if fitting:
-        yield begun[max(fitting)]
-
-
-def companion_files(recording: Recording) -> list[Path]:
-    if recording.path is None:
-        return []
-    siblings, stem = _siblings(recording.path), recording.path.stem
-    named = [p for p in siblings if _shares_name(p, stem) and p.name not in {file.name for file in recording.files}]
+def _named_after(stem: str, files: list[Path]) -> list[Path]:
+    named = [path for path in files if _shares_name(path, stem)]
     recordings = [path for path in named if holds_signals(path)]
     # `night-2.txt` belongs to `night-2.edf`, not to `night.edf`.
     longer_stems = [path.stem for path in recordings if len(path.stem) > len(stem)]
@@ -66,41 +58,130 @@ def companion_files(recording: Recording) -> list[Path]:
         if path.suffix.lower() in SCORING_SUFFIXES
         and path not in recordings
         and not any(_shares_name(path, other) for other in longer_stems)
-    ] + list(_resmed_events(recording, siblings))
+    ]
 
 
-def find_scorings(recording: Recording) -> tuple[list[Scoring], list[str]]:
+def _resmed_events(recording: Recording, files: list[Path]) -> Iterator[Path]:
+    """The event files that were begun during the recording, and the last before it, which may serve several parts."""
+    if recording.start is None or not any(c.label in ("Flow.40ms", "MaskPress.2s") for c in recording.channels):
+        return
+    end = recording.start + timedelta(seconds=recording.duration_s)
+    for ending in ("_EVE.EDF", "_CSL.EDF"):
+        begun = {}
+        for path in files:
+            with suppress(FormatError):
+                if path.name.upper().endswith(ending) and is_resmed_events(path):
+                    header = read_edf_header(path)
+                    if header.start_date and header.start_time:
+                        begun[datetime.combine(header.start_date, header.start_time)] = path
+        before = [start for start in begun if -timedelta(hours=24) < start - recording.start <= timedelta(seconds=10)]
+        during = [start for start in begun if recording.start + timedelta(seconds=10) < start < end]
+        yield from (begun[start] for start in [*sorted(before)[-1:], *sorted(during)])
+
+
+def _domino_scorings(recording: Recording, files: list[Path]) -> Iterator[Path]:
+    """Beside DOMINO's signal files, those of its events and profiles that start with them."""
+    if not (recording.path and recording.start and recording.path.suffix.lower() == ".txt"):
+        return
+    with suppress(FormatError):
+        if not is_domino_signal(Source(recording.path).opening):
+            return
+    for path in files:
+        with suppress(FormatError):
+            if path.suffix.lower() == ".txt" and sorted(date_in_name(path)) == sorted(date_in_name(recording.path)):
+                opening = Source(path).opening
+                starts = stated_starts(opening) if is_domino(opening) and not is_domino_signal(opening) else []
+                if any(abs(start - recording.start) <= _NEAR for start in starts):
+                    yield path
+
+
+def _whole_axis(recording: Recording) -> tuple[Recording, float]:
+    """The night of which the recording is one part, as far as a scoring needs it, and where that night starts."""
+    edges = [0.0, recording.duration_s, *(edge for part in recording.other_parts for edge in part)]
+    start = recording.start and recording.start + timedelta(seconds=min(edges))
+    return replace(recording, start=start, duration_s=max(edges) - min(edges), other_parts=()), min(edges)
+
+
+def _companions(recording: Recording) -> list[_Companion]:
+    if recording.path is None:
+        return []
+    own = {file.name for file in recording.files}
+    files = [path for path in Folder(recording.path.parent).files if path.name not in own]
+    found = []
+    for offset_s, part in recording.parts or ((0.0, recording),):
+        assert part.path
+        for path in _named_after(part.path.stem, files):
+            found.append(_Companion(path, part, offset_s, path.name[len(part.path.stem) :].casefold()))
+    if (stem := night_stem(recording.path)) != recording.path.stem:
+        of_parts = [path.stem for path in files if night_stem(path) == stem != path.stem]
+        for path in _named_after(stem, files):
+            if not any(_shares_name(path, other) for other in of_parts):
+                found.append(_Companion(path, *_whole_axis(recording), path.name))
+    if bids := _BIDS_SIGNALS.fullmatch(recording.path.stem):
+        found += [_Companion(path, recording, 0.0, path.name) for path in files if path.name == f"{bids[1]}_events.tsv"]
+    found += [_Companion(path, recording, 0.0, "device") for path in _resmed_events(recording, files)]
+    found += [_Companion(path, recording, 0.0, path.name) for path in _domino_scorings(recording, files)]
+    return list({companion.path: companion for companion in reversed(found)}.values())[::-1]
+
+
+def companion_files(recording: Recording) -> list[Path]:
+    return [companion.path for companion in _companions(recording)]
+
+
+def find_scorings(recording: Recording, stage_codes: str | None = None) -> tuple[list[Scoring], list[str]]:
     """The scorings inside and beside a recording, the likeliest reference first, and what could not be read."""
-    scorings, problems = [], []
-    for path in companion_files(recording):
+    scorings, problems = read_companions(recording, stage_codes)
+    return scorings, [str(problem) for problem in problems]
+
+
+def read_companions(recording: Recording, stage_codes: str | None = None) -> tuple[list[Scoring], list[FormatError]]:
+    """Like `find_scorings`, but with the errors themselves, some of which the user can answer."""
+    series: dict[str, list[Scoring]] = {}
+    problems = []
+    for companion in _companions(recording):
         try:
-            scorings.append(read_scoring_file(path, recording))
+            scoring = read_unchecked(companion.path, Context(companion.axis, stage_codes=stage_codes))
         except FormatError as error:
-            problems.append(str(error))
+            problems.append(error)
+        else:
+            moved = scoring.shifted(companion.offset_s) if companion.offset_s else scoring
+            series.setdefault(companion.series, []).append(moved)
+    scorings = [checked(merged(parts), recording) for parts in series.values()]
     if embedded := recording.embedded:
-        scorings.append(embedded if embedded.origin is Origin.SIMULATION else replace(embedded, name="In the file"))
+        is_truth = embedded.origin is Origin.SIMULATION
+        scorings.append(embedded if is_truth else checked(replace(embedded, name=english("In the file")), recording))
     scorings = sorted(_with_stages_joined(scorings), key=lambda s: (s.origin is Origin.DETECTOR, not s.has_breathing))
     names = [scoring.name for scoring in scorings]
     return [replace(s, name=s.files[0].name) if names.count(s.name) > 1 else s for s in scorings], problems
 
 
+def _has_entries(scoring: Scoring) -> bool:
+    return bool(scoring.windows) or not all(mark_of(episode.label) for episode in scoring.episodes)
+
+
 def _with_stages_joined(scorings: list[Scoring]) -> list[Scoring]:
-    """Several programs keep a night's stages and its events in two files."""
-    stages = next((s for s in scorings if s.hypnogram and not s.episodes and not s.windows), None)
-    lacking = [s for s in scorings if not s.hypnogram and s.origin is Origin.IMPORTED]
-    if not stages or not lacking:
-        return scorings
-    events = max(lacking, key=lambda s: (s.has_breathing, s.name == stages.name))
-    joined = replace(
-        events, hypnogram=stages.hypnogram, files=events.files + stages.files, notes=events.notes + stages.notes
-    )
-    return [joined if s is events else s for s in scorings if s is not stages]
+    """Several programs keep a night's stages, its positions and its events in a file each."""
+    for holds in (lambda s: s.hypnogram, lambda s: s.options.positions):
+        alone = next((s for s in scorings if holds(s) and not _has_entries(s)), None)
+        lacking = [s for s in scorings if not holds(s) and s.origin is Origin.IMPORTED]
+        if alone and lacking:
+            events = max(lacking, key=lambda s: (s.has_breathing, s.name == alone.name))
+            scorings = [with_stages_of(events, alone) if s is events else s for s in scorings if s is not alone]
+    return scorings
 
 
 def recording_beside(scoring_path: Path) -> Recording | None:
     """The recording whose name a scoring file shares, if it opens."""
-    named = [p for p in _siblings(scoring_path) if _shares_name(scoring_path, p.stem) and holds_signals(p)]
-    for path in sorted(named, key=lambda path: -len(path.stem)):
+    folder = Folder(scoring_path.parent)
+    named = {}
+    for path in folder.files:
+        bids = _BIDS_SIGNALS.fullmatch(path.stem)
+        stem = next(
+            (s for s in (path.stem, bids[1] if bids else night_stem(path)) if _shares_name(scoring_path, s)), ""
+        )
+        if stem and path.name != scoring_path.name and holds_signals(path):
+            named[path] = stem
+    for path in sorted(named, key=lambda path: (-len(named[path]), path.suffix.lower() not in (*EDF_SUFFIXES, ".hea"))):
         with suppress(FormatError):
-            return read_recording(path)
+            return read_recording(path) if named[path] == path.stem else read_night(path, whole=True)
     return None

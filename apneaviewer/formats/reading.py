@@ -1,91 +1,162 @@
 """Opening a recording or a scoring, whose format is told by its content."""
 
 import os
-import re
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
-from apneaviewer.formats.common.alignment import misfit
-from apneaviewer.formats.common.limits import read_start, read_whole
+from apneaviewer.formats.common.alignment import misfit, without_other_parts
+from apneaviewer.formats.common.artifacts import with_artifact_channels
+from apneaviewer.formats.common.doubts import with_doubts
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.roles import with_guessed_roles
-from apneaviewer.formats.common.text import decode_text, encoding_doubt, looks_like_text
-from apneaviewer.formats.edf.header import is_edf
-from apneaviewer.formats.edf.recording import read_edf
-from apneaviewer.formats.edf.scoring import read_edf_scoring
-from apneaviewer.formats.tables.episodes import Columns, read_episode_table
-from apneaviewer.formats.tables.signals import read_signal_table
-from apneaviewer.formats.tables.table import read_table
-from apneaviewer.formats.vendors.domino import is_domino, read_domino
-from apneaviewer.formats.vendors.ucddb import is_ucddb_events, is_ucddb_stages, read_ucddb_events, read_ucddb_stages
-from apneaviewer.formats.vendors.xml_scorings import read_xml_scoring
-from apneaviewer.formats.wfdb.annotations import read_wfdb_annotations
-from apneaviewer.formats.wfdb.header import is_wfdb_header
-from apneaviewer.formats.wfdb.signals import read_wfdb
-from apneaviewer.model import EpisodeType, FormatError, Recording, Scoring
+from apneaviewer.formats.common.source import Source
+from apneaviewer.formats.joining import one_part, whole_night
+from apneaviewer.formats.parts import Folder
+from apneaviewer.formats.readers import SCORING_READERS, TABLE, WFDB_SIGNALS, Context, reader_of
+from apneaviewer.formats.tables.episodes import Columns
+from apneaviewer.formats.tables.table import Table, read_table
+from apneaviewer.model import AnalysisOptions, FormatError, Recording, Scoring
+from apneaviewer.model.language import english
+
+T = TypeVar("T")
 
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open EDF, EDF+, BDF, a WFDB record (header, signal file or bare name) or a table of signals, and guess roles."""
-    return with_guessed_roles(_open_recording(Path(path)))
+    """Open one recording, and guess its channels' roles.
 
+    Parameters
+    ----------
+    path
+        An EDF, EDF+ or BDF file, a WFDB record (header, signal file or bare name), an oximeter's file, a DOMINO
+        signal or a table of signals. Or a folder that holds one night, whose files are then joined.
 
-def _open_recording(path: Path) -> Recording:
+    Returns
+    -------
+    Recording
+        The signals, at their own rates. A single file keeps its own start and length.
+    """
+    path = Path(path)
     if path.name and not os.path.isfile(path) and os.path.isfile(f"{path}.hea"):  # noqa: PTH113 (Path.is_file raises on long names)
-        return read_wfdb(Path(f"{path}.hea"))
-    start = read_start(path)
-    if is_edf(start):
-        return read_edf(path)
-    if path.suffix.lower() == ".hea" or (looks_like_text(start) and is_wfdb_header(start)):
-        return read_wfdb(path)
-    if path.with_suffix(".hea").is_file() and (path.suffix == ".dat" or not looks_like_text(start)):
-        return read_wfdb(path.with_suffix(".hea"))
-    if not looks_like_text(start):
-        hint = f"; a WFDB signal file needs its header {path.stem}.hea" if path.suffix == ".dat" else ""
-        raise FormatError(f"{path}: not an EDF, BDF or WFDB recording, nor a table of signals{hint}")
-    opening = decode_text(start)
-    if is_ucddb_events(opening) or is_domino(opening) or opening.lstrip().startswith("<"):
-        raise FormatError(f"{path}: not a recording; if it is a scoring, open its recording first")
-    return read_signal_table(read_table(path, decode_text(read_whole(path))))
+        path = Path(f"{path}.hea")
+    elif os.path.isdir(path):  # noqa: PTH112
+        return read_night(_only_night(path), whole=True)
+    return with_guessed_roles(_recording_in(Source(path)))
 
 
-def read_scoring_file(path: Path, recording: Recording | None = None, columns: Columns | None = None) -> Scoring:
+def read_night(path: Path, *, whole: bool = False) -> Recording:
+    """A file with the signals that were recorded at the same time. With `whole`, also with the night's other parts."""
+    pieces = Folder(path.parent).pieces_of(path) if os.path.isfile(path) else []  # noqa: PTH113
+    if not pieces:
+        return read_recording(path)
+    return whole_night(pieces, read_recording) if whole else one_part(read_recording(path), pieces, read_recording)
+
+
+def _only_night(folder: Path) -> Path:
+    nights = Folder(folder).nights()
+    if not nights:
+        raise file_error(folder, english("is a folder that holds no recording"))
+    if len(nights) > 1:
+        cause = english("is a folder that holds {count} nights ({names}); open one of their files")
+        names = ", ".join(night.name for night in nights[:3]) + (", …" if len(nights) > 3 else "")
+        raise file_error(folder, cause, count=len(nights), names=names)
+    return nights[0]
+
+
+def _recording_in(source: Source) -> Recording:
+    path, reader = source.path, reader_of(source)
+    if reader.sheets:
+        return _each_sheet(path, reader.sheets(path), _recording_in)[0]
+    if reader.recording:
+        return reader.recording(source)
+    if source.opening:
+        raise file_error(path, english("not a recording; if it is a scoring, open its recording first"))
+    if path.suffix == ".dat":
+        raise file_error(
+            path, english("not a recording; a WFDB signal file needs its header {name}"), name=f"{path.stem}.hea"
+        )
+    raise file_error(path, english("not an EDF, BDF or WFDB recording, an oximeter's file or a table of signals"))
+
+
+def _each_sheet(path: Path, sheets: list[str], read: Callable[[Source], T]) -> list[T]:
+    """Those that can be read. If none can, the longest one says why."""
+    results, errors = [], []
+    for sheet in sheets:
+        try:
+            results.append(read(Source(path, sheet)))
+        except FormatError as error:
+            errors.append((len(sheet), error))
+    if not results:
+        raise max(errors, key=lambda entry: entry[0])[1]
+    return results
+
+
+def read_any_table(path: Path) -> Table:
+    """A text file's table, or that of a workbook's longest sheet."""
+    reader = reader_of(source := Source(path))
+    return read_table(path, max(reader.sheets(path), key=len) if reader.sheets else source.text)
+
+
+def read_scoring_file(
+    path: Path, recording: Recording | None = None, columns: Columns | None = None, stage_codes: str | None = None
+) -> Scoring:
     """A scoring in anyone's format, on the recording's time axis if one is given."""
-    scoring = _open_scoring(path, recording, columns)
-    problem = recording and misfit(scoring, recording)
-    return replace(scoring, notes=(*scoring.notes, *_doubts(scoring), *([problem] if problem else [])))
+    return checked(read_unchecked(path, Context(recording, columns, stage_codes)), recording)
 
 
-def _doubts(scoring: Scoring) -> Iterator[str]:
-    """What could make a count wrong without anyone noticing."""
-    unknown = [episode.label for episode in scoring.episodes if episode.type is EpisodeType.OTHER]
-    if near := sorted({label[:40] for label in unknown if re.search("(?i)(a|po)pn", label)}):
-        yield f"Labels that are not known, and so are not counted: {', '.join(map(repr, near[:5]))}."
-    if blank := unknown.count(""):
-        yield f"{blank} entries have no label and are not counted."
-    if instant := sum(episode.type.is_respiratory and not episode.duration_s for episode in scoring.episodes):
-        yield f"{instant} apneas or hypopneas have no duration."
+def checked(scoring: Scoring, recording: Recording | None) -> Scoring:
+    """An imported scoring fitted to its recording, with notes on all that could make its count wrong."""
+    if recording is None:
+        return with_doubts(scoring)
+    scoring = with_doubts(with_artifact_channels(without_other_parts(scoring, recording), recording))
+    problem = misfit(scoring, recording)
+    return replace(scoring, notes=(*scoring.notes, problem)) if problem else scoring
 
 
-def _open_scoring(path: Path, recording: Recording | None, columns: Columns | None) -> Scoring:
-    start = read_start(path)
-    if is_edf(start):
-        return read_edf_scoring(path, recording)
-    if not looks_like_text(start):
-        return read_wfdb_annotations(path, recording)
-    data = read_whole(path)
-    scoring = _open_text_scoring(path, decode_text(data), recording, columns)
-    doubt = encoding_doubt(data)
-    return replace(scoring, notes=(*scoring.notes, doubt)) if doubt else scoring
+def read_unchecked(path: Path, context: Context) -> Scoring:
+    """For scorings that are joined before they are `checked`."""
+    return _scoring_in(Source(path), context)
 
 
-def _open_text_scoring(path: Path, text: str, recording: Recording | None, columns: Columns | None) -> Scoring:
-    if text.lstrip().startswith("<"):
-        return read_xml_scoring(path, text, recording)
-    if is_ucddb_events(text):
-        return read_ucddb_events(path, text, recording)
-    if is_ucddb_stages(text):
-        return read_ucddb_stages(path, text)
-    if is_domino(text):
-        return read_domino(path, text, recording)
-    return read_episode_table(read_table(path, text), recording, columns)
+def _scoring_in(source: Source, context: Context) -> Scoring:
+    path = source.path
+    readers = [TABLE] if context.columns and source.opening else SCORING_READERS
+    reader = next(reader for reader in readers if reader.recognizes(source))
+    if reader.sheets:
+        sheets = [max(reader.sheets(path), key=len)] if context.columns else reader.sheets(path)
+        return _of_workbook(_each_sheet(path, sheets, lambda sheet: _scoring_in(sheet, context)))
+    first = reader_of(source)
+    if first.recording and not first.scoring and first is not WFDB_SIGNALS and not context.columns:
+        raise file_error(path, english("is a recording, not a scoring"))
+    assert reader.scoring
+    scoring = reader.scoring(source, context)
+    return replace(scoring, notes=(*scoring.notes, *source.notes))
+
+
+def _of_workbook(sheets: list[Scoring]) -> Scoring:
+    """The first sheet of breathing, with the stages of the first sheet that has any."""
+    events = next((sheet for sheet in sheets if sheet.has_breathing), sheets[0])
+    stages = next((sheet for sheet in (events, *sheets) if sheet.hypnogram), events)
+    scoring = events if stages is events else replace(with_stages_of(events, stages), files=events.files)
+    if unread := sum(bool(sheet.episodes) and sheet is not events for sheet in sheets):
+        note = english("The episodes of {count} further sheet(s) were not read.").format(count=unread)
+        return replace(scoring, notes=(*scoring.notes, note))
+    return scoring
+
+
+def with_stages_of(events: Scoring, stages: Scoring) -> Scoring:
+    """One scoring of two that hold a night's episodes and its stages. Lights and positions may come with either."""
+    own, other = events.options, stages.options
+    options = AnalysisOptions(
+        other.start_s if own.start_s is None else own.start_s,
+        other.end_s if own.end_s is None else own.end_s,
+        positions=own.positions or other.positions,
+    )
+    return replace(
+        events,
+        hypnogram=events.hypnogram or stages.hypnogram,
+        options=options,
+        files=events.files + stages.files,
+        notes=tuple(dict.fromkeys(events.notes + stages.notes)),
+    )

@@ -1,31 +1,33 @@
 """Exports. None replaces a source file, and a failed one leaves nothing behind."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apneaviewer.formats.common.annotations import exported_episodes
 from apneaviewer.formats.common.limits import MAX_DAYS, MAX_DURATION_S
 from apneaviewer.formats.companions import companion_files, holds_signals
 from apneaviewer.formats.edf.writer import record_duration, write_edf_annotations, write_edf_recording
 from apneaviewer.formats.excerpt import cut_recording, cut_scoring
 from apneaviewer.formats.reading import read_scoring_file
-from apneaviewer.formats.tables.episodes import write_episode_table
-from apneaviewer.formats.vendors.xml_scorings import write_nsrr
+from apneaviewer.formats.tables.own import write_episode_table
+from apneaviewer.formats.vendors.nsrr_export import write_nsrr
 from apneaviewer.formats.wfdb.annotations import write_wfdb_annotations
 from apneaviewer.model import (
     ApneaViewerError,
     Episode,
     EpisodeType,
     FormatError,
+    Hypnogram,
     Origin,
     Progress,
     Recording,
     Scoring,
     Span,
+    Status,
     no_progress,
 )
+from apneaviewer.model.language import english
 from apneaviewer.storage.atomic import replacing
 from apneaviewer.storage.documents import is_document
 
@@ -39,10 +41,10 @@ class ExportFormat:
 
 
 EXPORT_FORMATS = {
-    "csv": ExportFormat("Table of episodes", ".csv", write_episode_table, True),
-    "edf": ExportFormat("EDF+ annotations", ".edf", write_edf_annotations, False),
-    "wfdb": ExportFormat("WFDB annotations", ".ann", write_wfdb_annotations, False),
-    "nsrr": ExportFormat("NSRR XML", ".xml", write_nsrr, True),
+    "csv": ExportFormat(english("Table of episodes"), ".csv", write_episode_table, True),
+    "edf": ExportFormat(english("EDF+ annotations"), ".edf", write_edf_annotations, False),
+    "wfdb": ExportFormat(english("WFDB annotations"), ".ann", write_wfdb_annotations, False),
+    "nsrr": ExportFormat(english("NSRR XML"), ".xml", write_nsrr, True),
 }
 _WFDB_SUFFIXES = (".atr", ".apn", ".st", ".arousal", ".wfdb", ".resp", ".evt")
 
@@ -71,7 +73,9 @@ def export_format(path: Path, name: str | None = None) -> ExportFormat:
     suffix = ".ann" if path.suffix.lower() in _WFDB_SUFFIXES else path.suffix.lower()
     found = EXPORT_FORMATS.get(name) if name else next((f for f in EXPORT_FORMATS.values() if f.suffix == suffix), None)
     if not found:
-        raise ApneaViewerError(f"{path}: cannot tell the format; end the name in .csv, .edf, .ann or .xml")
+        raise ApneaViewerError(
+            english("{path}: cannot tell the format; end the name in .csv, .edf, .ann or .xml").format(path=path)
+        )
     return found
 
 
@@ -81,22 +85,32 @@ def write_scoring(
     recording: Recording | None = None,
     format: str | None = None,
     sources: Iterable[Path] = (),
+    hypnogram: Hypnogram | None = None,
+    counted: Collection[Episode] | None = None,
 ) -> list[str]:
-    """The format follows the suffix unless it is named. Gives notes on what the format could not hold."""
+    """The format follows the suffix unless it is named. Gives notes on what the format could not hold.
+
+    A table gives each episode's stage by `hypnogram`, and says whether it is among the `counted`.
+    """
     chosen = export_format(path, format)
     notes = []
     if any(abs(entry.onset_s) > MAX_DURATION_S for entry in scoring.episodes or scoring.windows):
-        raise ApneaViewerError(f"{scoring.name}: lies over {MAX_DAYS} days from the recording; give it a time offset")
-    if rejected := len(scoring.episodes) - len(exported_episodes(scoring)):
-        notes.append(f"{rejected} rejected episode(s) were left out.")
-    if (scoring.options.start_s, scoring.options.end_s) != (None, None):
-        notes.append("The export holds the whole night but not the analysis span, so its index will differ.")
+        raise ApneaViewerError(
+            english("{name}: lies over {limit} days from the recording; give it a time offset").format(
+                name=scoring.name, limit=MAX_DAYS
+            )
+        )
+    if rejected := sum(episode.status is Status.REJECTED for episode in scoring.episodes):
+        notes.append(english("{rejected} rejected episode(s) were left out.").format(rejected=rejected))
     if not chosen.allows_negative_time and (clipped := _from_time_zero(scoring)) != scoring:
         scoring = clipped
-        notes.append("This format has no time before the recording's start; what lay there was cut off.")
+        notes.append(english("This format has no time before the recording's start; what lay there was cut off."))
     protected = [*sources, *protected_files(path, recording, [scoring]), *([path] if holds_signals(path) else [])]
     with replacing(path, protected) as temporary:
-        chosen.write(temporary, scoring, recording)
+        if chosen.write is write_episode_table:
+            write_episode_table(temporary, scoring, recording, hypnogram, counted)
+        else:
+            chosen.write(temporary, scoring, recording)
     return notes
 
 
@@ -108,9 +122,11 @@ def _from_time_zero(scoring: Scoring) -> Scoring:
     if grid and grid.start_s < 0:
         early = -int(grid.start_s // grid.epoch_s)
         grid = replace(grid, stages=grid.stages[early:], start_s=grid.start_s + early * grid.epoch_s)
-    return replace(
-        scoring, episodes=episodes, windows=tuple(w for w in scoring.windows if w.onset_s >= 0), hypnogram=grid
-    )
+    off_s, on_s = (None if t is None else max(0.0, t) for t in (scoring.options.start_s, scoring.options.end_s))
+    positions = tuple(replace(p, start_s=max(0.0, p.start_s)) for p in scoring.options.positions if p.end_s > 0)
+    options = replace(scoring.options, start_s=off_s, end_s=on_s, positions=positions)
+    windows = tuple(w for w in scoring.windows if w.onset_s >= 0)
+    return replace(scoring, episodes=episodes, windows=windows, hypnogram=grid, options=options)
 
 
 def write_excerpt(

@@ -94,6 +94,12 @@ class Recording:
     """What was repaired on reading."""
     patient: Patient = Patient()
     simulated: bool = False
+    parts: tuple[tuple[float, "Recording"], ...] = ()
+    """For a night that was joined from files that follow each other: where each starts, and its own recording."""
+    added_files: tuple[Path, ...] = ()
+    """Those of `files` that only add channels, such as an oximeter's."""
+    other_parts: tuple[Span, ...] = ()
+    """Where the night's further parts lie, if this is only one of them."""
 
     @property
     def path(self) -> Path | None:

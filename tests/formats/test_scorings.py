@@ -14,7 +14,8 @@ from tests.formats.made import EPISODES, SCORINGS, edf_bytes, put, timed
 def test_every_format_gives_the_same_episodes(night, tmp_path, name, encoding, newline):
     path = put(tmp_path / "no.clue", SCORINGS[name].replace("\n", newline).encode(encoding))
     scoring = read_scoring_file(path, night)
-    assert (timed(scoring), scoring.notes) == (EPISODES, ())
+    assert timed(scoring) == EPISODES
+    assert [note.partition(": ")[2] for note in scoring.notes] == (["'POSSIBLE' (1)."] if name == "ucddb" else [])
 
 
 @pytest.mark.parametrize(
@@ -81,4 +82,4 @@ def test_scorings_beside_a_recording_are_found_and_joined(night, tmp_path):
 
 
 def test_bare_stage_numbers_say_how_they_were_read(tmp_path):
-    assert "1 REM" in read_scoring_file(put(tmp_path / "stages.txt", "0\n1\n5\n")).notes[0]
+    assert "1 REM" in read_scoring_file(put(tmp_path / "night_stage.txt", "0\n1\n5\n")).notes[0]

@@ -46,7 +46,7 @@ def test_a_record_over_two_files_with_minute_marks(tmp_path):
     put(tmp_path / "er.apn", wfdb_marks((0, 1, ""), (6000, 8, ""), (12_000, 1, "")))
     recording = read_recording(tmp_path / "er")
     assert [channel.read(70, 71).values.mean() for channel in recording.channels] == [1, 1, 2, 3, 97]
-    assert recording.roles == {Role.THORAX: 1, Role.ABDOMEN: 2, Role.THERMAL_FLOW: 3, Role.SPO2: 4}
+    assert recording.roles == {Role.ECG: 0, Role.THORAX: 1, Role.ABDOMEN: 2, Role.THERMAL_FLOW: 3, Role.SPO2: 4}
     [scoring], _ = find_scorings(recording)
     assert [(w.onset_s, w.end_s, w.apneic) for w in scoring.windows] == [
         (0, 30, False),

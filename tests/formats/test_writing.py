@@ -39,7 +39,7 @@ def large():
     episodes = [Episode(i * 5.125, 10 + i % 7, types[i % len(types)]) for i in range(4997)]
     episodes += [
         Episode(7, 3, EpisodeType.OTHER, "Étiquette inconnue, plus longue que quarante octets"),
-        Episode(8, 3, EpisodeType.ARTIFACT, channel="Débit"),
+        Episode(8, 3, EpisodeType.ARTIFACT, channel="Température"),
         replace(APNEA, note=LONG_NOTE),
     ]
     return Scoring("large", tuple(episodes), hypnogram=Hypnogram(tuple(Stage) * 3 + (Stage.N2,) * 2, 15))

@@ -3,18 +3,41 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from functools import cache
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from apneaviewer.formats.common.labels import artifact_channel, meaning_of
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.common.labels import Lights, artifact_channel, is_unknown_position, mark_of, meaning_of
 from apneaviewer.formats.common.limits import MAX_DURATION_S
-from apneaviewer.model import EPOCH_S, Episode, EpisodeType, FormatError, Hypnogram, Scoring, Stage, Status, WindowLabel
+from apneaviewer.model import (
+    EPOCH_S,
+    AnalysisOptions,
+    Episode,
+    EpisodeType,
+    Hypnogram,
+    Position,
+    PositionSpan,
+    Scoring,
+    Stage,
+    Status,
+    WindowLabel,
+)
+from apneaviewer.model.language import english
 
-_NOTE = "Note: "
+NOTE = "Note: "
+"""Starts the text of a note on the episode before it."""
+_AT_CHANNEL = "@@"
+"""Stands between a label and its channel, as in EDF+."""
 _CONTINUED = ">>"
+_EARLIEST_LIGHTS_ON_S = 3600.0
+"""Without a lights off, an earlier lights on belongs to the set-up."""
 _VERDICT_SIGNS = {True: "+", False: "-", None: "?"}
 _WINDOW = re.compile(r"Window ([-+?]) (.*)", re.DOTALL)
+_STATED_DURATION = re.compile(
+    r"(?i)(?:\s-\s*)?\bdur(?:ation)?\s*[:=]\s*([0-9]+(?:[.,][0-9]+)?)\s*s(?:ec(?:onds?|s)?)?\b\.?"
+)
 
 
 class Annotation(NamedTuple):
@@ -35,11 +58,22 @@ class StageRun(NamedTuple):
     stage: Stage
 
 
+def on_channel(label: str, channel: str) -> str:
+    """The label with the channel that its file gives, if it is an artifact's and names no signal itself."""
+    needs_it = channel and meaning_of(label) is EpisodeType.ARTIFACT and not artifact_channel(label)
+    return f"{label}{_AT_CHANNEL}{channel}" if needs_it else label
+
+
 def check_times(path: Path, onset_s: float, duration_s: float) -> None:
     if duration_s < 0:
-        raise FormatError(f"{path}: the entry at {onset_s:g} s ends before it starts")
+        raise file_error(path, english("the entry at {onset_s} s ends before it starts"), onset_s=f"{onset_s:g}")
     if not (abs(onset_s) <= MAX_DURATION_S and duration_s <= MAX_DURATION_S):
-        raise FormatError(f"{path}: an entry at {onset_s:g} s for {duration_s:g} s is past the limit of 14 days")
+        raise file_error(
+            path,
+            english("an entry at {onset_s} s for {duration_s} s is past the limit of 14 days"),
+            onset_s=f"{onset_s:g}",
+            duration_s=f"{duration_s:g}",
+        )
 
 
 def hypnogram_from(runs: Sequence[StageRun], epoch_s: float = EPOCH_S) -> Hypnogram | None:
@@ -50,7 +84,8 @@ def hypnogram_from(runs: Sequence[StageRun], epoch_s: float = EPOCH_S) -> Hypnog
     lengths = sorted(run.duration_s for run in runs if run.duration_s >= 1)
     if lengths and (usual := lengths[len(lengths) // 2]) % epoch_s > 0.5:
         epoch_s = next((e for e in (20.0, 15.0, 10.0, 5.0) if usual % e == 0 and lengths[0] % e == 0), epoch_s)
-    start_s = runs[0].onset_s
+    first_scored_s = next(run.onset_s for run in runs if run.stage is not Stage.UNSCORED)
+    start_s = first_scored_s - epoch_s * round((first_scored_s - runs[0].onset_s) / epoch_s)
     stages: list[Stage] = []
     for run, following in zip(runs, [*runs[1:], None], strict=True):
         end_s = run.onset_s + (run.duration_s or epoch_s)
@@ -70,31 +105,96 @@ def stage_runs(hypnogram: Hypnogram | None) -> Iterator[StageRun]:
             epoch += length
 
 
-def scoring_from(path: Path, annotations: Iterable[Annotation]) -> Scoring:
+def scoring_from(path: Path, annotations: Iterable[Annotation], until_s: float | None = None) -> Scoring:
+    """The last stage and the last position hold up to `until_s`, the recording's end, if they have no length."""
     episodes: list[Episode] = []
-    windows, stages = [], []
+    windows, stages, lights, positions = [], [], [], []
+    meaning_by_label, latest_s = cache(meaning_of), 0.0
     for onset_s, duration_s, text in annotations:
+        if not text.startswith(NOTE) and (stated := _STATED_DURATION.search(text)):
+            duration_s = duration_s or float(stated[1].replace(",", "."))
+            text = text[: stated.start()] + text[stated.end() :]
         check_times(path, onset_s, duration_s)
+        latest_s = max(latest_s, onset_s + duration_s)
+        label, _, channel = text.partition(_AT_CHANNEL)
         if text == NO_EPISODES.text:
             continue
-        label, _, channel = text.partition("@@")
-        if text.startswith(_NOTE) and episodes and episodes[-1].onset_s == onset_s:
-            episodes[-1] = replace(episodes[-1], note=text.removeprefix(_NOTE))
+        if text.startswith(NOTE) and episodes and episodes[-1].onset_s == onset_s:
+            episodes[-1] = replace(episodes[-1], note=text.removeprefix(NOTE))
         elif window := _WINDOW.fullmatch(text):
             apneic = next(verdict for verdict, sign in _VERDICT_SIGNS.items() if sign == window[1])
             windows.append(WindowLabel(onset_s, duration_s, window[2], apneic))
-        elif isinstance(meaning := meaning_of(label), Stage):
+        elif isinstance(meaning := EpisodeType.OTHER if text.startswith(NOTE) else meaning_by_label(label), Stage):
             stages.append(StageRun(onset_s, duration_s, meaning))
+        elif meaning is EpisodeType.OTHER and isinstance(mark := mark_of(label), Lights):
+            lights.append((onset_s, mark))
+            episodes.append(Episode(onset_s, duration_s, meaning, label.strip()))
+        elif meaning is EpisodeType.OTHER and (
+            isinstance(mark := mark_of(label), Position) or is_unknown_position(label)
+        ):
+            positions.append(PositionSpan(onset_s, onset_s + duration_s, mark if isinstance(mark, Position) else None))
         else:
             channel = (channel or artifact_channel(label)) if meaning is EpisodeType.ARTIFACT else ""
             written = text if meaning is EpisodeType.OTHER else label
             episodes.append(Episode(onset_s, duration_s, meaning, written.strip(), channel=channel))
-    return Scoring(path.name, tuple(episodes), tuple(windows), hypnogram_from(stages), files=(path,))
+    hypnogram = hypnogram_from(_held_to_end(stages, until_s))
+    options = AnalysisOptions(*_lights_span(lights), positions=_held_positions(positions, until_s or latest_s))
+    return Scoring(path.name, tuple(episodes), tuple(windows), hypnogram, options=options, files=(path,))
+
+
+def _held_to_end(runs: list[StageRun], until_s: float | None) -> list[StageRun]:
+    """Where stages are marked only as they change, the last one lasts to the recording's end."""
+    if not runs or until_s is None or any(run.duration_s for run in runs):
+        return runs
+    *earlier, last = runs = sorted(runs)
+    repeats = sum(before.stage is after.stage for before, after in pairwise(runs))
+    epochs = (min(until_s, last.onset_s + MAX_DURATION_S) - last.onset_s + 1) // EPOCH_S
+    return runs if 2 * repeats > len(earlier) or epochs < 1 else [*earlier, last._replace(duration_s=epochs * EPOCH_S)]
+
+
+def _lights_span(marks: list[tuple[float, Lights]]) -> tuple[float | None, float | None]:
+    """The first lights off, and the last lights on unless the lights went off again after it."""
+    offs, ons = ([time_s for time_s, mark in marks if mark is kind] for kind in (Lights.OFF, Lights.ON))
+    on_s = max(ons, default=None)
+    is_final = on_s is not None and on_s > max(offs, default=_EARLIEST_LIGHTS_ON_S)
+    return min(offs, default=None), on_s if is_final else None
+
+
+def _held_positions(spans: list[PositionSpan], until_s: float) -> tuple[PositionSpan, ...]:
+    """A position without a length holds until the next. Neighbors that are alike become one."""
+    spans = sorted(spans, key=lambda span: span.start_s)
+    held: list[PositionSpan] = []
+    for span, next_s in zip(spans, [*(span.start_s for span in spans[1:]), until_s], strict=False):
+        end_s = span.end_s if span.end_s > span.start_s else next_s
+        if held and held[-1].position is span.position and held[-1].end_s >= span.start_s:
+            held[-1] = replace(held[-1], end_s=max(end_s, held[-1].end_s))
+        elif end_s > span.start_s:
+            held.append(replace(span, end_s=end_s))
+    return tuple(held)
+
+
+def marks_of(options: AnalysisOptions) -> list[Annotation]:
+    """The lights and the positions, as `scoring_from` reads them back."""
+    lights = ((options.start_s, Lights.OFF), (options.end_s, Lights.ON))
+    return [
+        *(Annotation(time_s, 0.0, mark.value) for time_s, mark in lights if time_s is not None),
+        *(Annotation(p.start_s, p.end_s - p.start_s, f"Position {p.position or 'unknown'}") for p in options.positions),
+    ]
 
 
 def exported_episodes(scoring: Scoring) -> list[Episode]:
-    """Other programs know no rejection, and would count a rejected episode."""
-    return [episode for episode in scoring.episodes if episode.status is not Status.REJECTED]
+    """Other programs know no rejection, and would count a rejected episode.
+
+    Marks of the lights give way to those of the analysis options, which the user may have moved.
+    """
+    times = {Lights.OFF: scoring.options.start_s, Lights.ON: scoring.options.end_s}
+    replaced = [mark for mark, time_s in times.items() if time_s is not None]
+    return [
+        episode
+        for episode in scoring.episodes
+        if episode.status is not Status.REJECTED
+        and not (episode.type is EpisodeType.OTHER and mark_of(episode.label) in replaced)
+    ]
 
 
 def annotations_of(scoring: Scoring) -> list[Annotation]:
@@ -103,12 +203,13 @@ def annotations_of(scoring: Scoring) -> list[Annotation]:
     annotations += [
         Annotation(w.onset_s, w.duration_s, f"Window {_VERDICT_SIGNS[w.apneic]} {w.label}") for w in scoring.windows
     ]
+    annotations += marks_of(scoring.options)
     for episode in exported_episodes(scoring):
         is_local = episode.type is EpisodeType.ARTIFACT and episode.channel
-        text = f"{episode.title}@@{episode.channel}" if is_local else episode.title
+        text = f"{episode.title}{_AT_CHANNEL}{episode.channel}" if is_local else episode.title
         annotations.append(Annotation(episode.onset_s, episode.duration_s, text))
         if episode.note:
-            annotations.append(Annotation(episode.onset_s, 0.0, _NOTE + episode.note))
+            annotations.append(Annotation(episode.onset_s, 0.0, NOTE + episode.note))
     return sorted(annotations, key=lambda annotation: annotation.onset_s)
 
 

@@ -2,47 +2,63 @@
 
 from pathlib import Path
 
-from apneaviewer.model import FormatError
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.model.language import english
 
 MAX_DAYS = 14
 MAX_DURATION_S = MAX_DAYS * 86_400.0
 MAX_CHANNELS = 1024
 MAX_RATE_HZ = 100_000.0
 MAX_TEXT_BYTES = 100_000_000
+MAX_TABLE_CHARACTERS = 64_000_000
+MAX_TABLE_ROWS = 2_000_000
+MAX_TABLE_CELLS = 12_000_000
 MAX_TABLE_SAMPLES = 50_000_000
 YEARS = range(1801, 9000)
 
 
 def check_duration(path: Path, duration_s: float) -> None:
     if not duration_s <= MAX_DURATION_S:
-        raise FormatError(f"{path}: spans {duration_s / 86_400:.4g} days; the limit is {MAX_DAYS}")
+        raise file_error(
+            path,
+            english("spans {days} days; the limit is {limit}"),
+            days=f"{duration_s / 86_400:.4g}",
+            limit=MAX_DAYS,
+        )
 
 
 def check_channels(path: Path, count: int) -> None:
     if count > MAX_CHANNELS:
-        raise FormatError(f"{path}: claims {count} channels; the limit is {MAX_CHANNELS}")
+        raise file_error(
+            path, english("claims {count} channels; the limit is {limit}"), count=count, limit=MAX_CHANNELS
+        )
 
 
 def check_rate(path: Path, rate_hz: float) -> None:
     if not 1 / MAX_DURATION_S <= rate_hz <= MAX_RATE_HZ:
-        raise FormatError(f"{path}: claims {rate_hz:.4g} samples a second; the limit is above 0 to {MAX_RATE_HZ:g}")
+        raise file_error(
+            path,
+            english("claims {rate_hz} samples a second; the limit is above 0 to {limit}"),
+            rate_hz=f"{rate_hz:.4g}",
+            limit=f"{MAX_RATE_HZ:g}",
+        )
 
 
 def read_start(path: Path, size: int = 4096) -> bytes:
     """A file's first bytes, or the reason that it has none."""
     try:
         if path.is_dir():
-            raise FormatError(f"{path}: is a folder, not a file")
+            raise file_error(path, english("is a folder, not a file"))
         if path.exists() and not path.is_file():
-            raise FormatError(f"{path}: is not an ordinary file")
+            raise file_error(path, english("is not an ordinary file"))
         with path.open("rb") as file:
             data = file.read(size)
     except FileNotFoundError:
-        raise FormatError(f"{path}: no such file") from None
+        raise file_error(path, english("no such file")) from None
     except OSError as error:
-        raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
+        raise file_error(path, english("cannot be read: {error}"), error=error.strerror or error) from error
     if not data:
-        raise FormatError(f"{path}: the file is empty")
+        raise file_error(path, english("the file is empty"))
     return data
 
 
@@ -51,5 +67,10 @@ def read_whole(path: Path) -> bytes:
     read_start(path, 1)
     size = path.stat().st_size
     if size > MAX_TEXT_BYTES:
-        raise FormatError(f"{path}: {size / 1e6:.0f} MB is past the limit of {MAX_TEXT_BYTES / 1e6:.0f} MB")
+        raise file_error(
+            path,
+            english("{size} MB is past the limit of {limit} MB"),
+            size=f"{size / 1e6:.0f}",
+            limit=f"{MAX_TEXT_BYTES / 1e6:.0f}",
+        )
     return read_start(path, size)

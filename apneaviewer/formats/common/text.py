@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+from apneaviewer.model.language import english
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -12,10 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_OTHER_PAGES = (
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp866", "koi8_r",
+    "cp932", "gb18030", "cp949", "cp950",
+)  # fmt: skip
 _ASCII = bytes(range(128))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SMALL, _CAPITAL = "áàâäçèéêìíîïñòóôöùúûü", "ÉÈÄÖÜ"
 _USUAL_LETTER = re.compile(f"[{_SMALL}{_CAPITAL}ßµ°]")
+_USUAL_SIGN = re.compile("[–—‘’“”«»€±²³·×…ãõåøæÁÀÍÓÚÑÇÅØÆ\xa0](?![^\0-\x7f])")
 _ODD_SPELLING = re.compile(rf"(?<=[a-z])[{_CAPITAL}]|(?<=[A-Z]{{2}})[{_SMALL}]|(?<=[^\0-\x7f])[{_SMALL}]")
 
 
@@ -40,7 +47,7 @@ def unicode_encoding(data: bytes) -> str | None:
 
 
 def decode_text(data: bytes) -> str:
-    """A whole text file. Among legacy code pages, the one that gives the most Western European letters wins."""
+    """A whole text file, in Unicode or in a legacy code page."""
     if encoding := unicode_encoding(data):
         text = data.decode(encoding, errors="replace")
     elif page := _code_page(data):
@@ -56,7 +63,24 @@ def _code_page(data: bytes) -> str | None:
     strays = 0 if data.isascii() else len(_STRAY_BYTE.findall(data.decode(errors="surrogateescape")))
     if not strays or strays <= len(re.findall(rb"[\xc2\xc3][\x80-\xbf]", data)):
         return None
-    return max(_CODE_PAGES, key=lambda page: _plausibility(data.decode(page, "replace")))
+    lines = b"\n".join(dict.fromkeys(line for line in data[:1_000_000].splitlines() if not line.isascii())) or data
+    western = max(_CODE_PAGES, key=lambda page: _plausibility(lines.decode(page, "replace")))
+    return western if _is_western(lines, western) else _detected_page(lines) or western
+
+
+def _is_western(data: bytes, page: str) -> bool:
+    """The library needs more text than a scoring has to tell the Western pages apart, so usual letters decide."""
+    text = data.decode(page, "replace")
+    usual = _plausibility(text) + len(_USUAL_SIGN.findall(text))
+    return 3 * usual > 2 * len(data.translate(None, _ASCII))
+
+
+def _detected_page(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[A-Za-z ]*(?:[\x80-\xff]+[A-Za-z @\[-`{-~]*)+", data[:20_000]))
+    best = from_bytes(words, cp_isolation=list(_OTHER_PAGES)).best()
+    return best.encoding if best else None
 
 
 def _plausibility(text: str) -> int:
@@ -64,11 +88,12 @@ def _plausibility(text: str) -> int:
 
 
 def encoding_doubt(data: bytes) -> str | None:
-    """Says so if no Western European code page makes sense of the text."""
+    """Says so if the code page had to be guessed from the letters of another language."""
     page = None if unicode_encoding(data) else _code_page(data)
-    if not page or 2 * _plausibility(data.decode(page, "replace")) > len(data.translate(None, _ASCII)):
+    if not page or (page in _CODE_PAGES and _is_western(data, page)):
         return None
-    return f"Its text was read as {page}, which may be wrong. If letters look garbled, save it as UTF-8."
+    text = english("Its text was read as {page}, which may be wrong. If letters look garbled, save it as UTF-8.")
+    return text.format(page=page)
 
 
 def looks_like_text(start: bytes) -> bool:

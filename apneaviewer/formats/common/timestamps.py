@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 import numpy as np
 
-from apneaviewer.formats.common.alignment import DAY_S
+from apneaviewer.formats.common.alignment import DAY_S, seconds_of_day
 from apneaviewer.formats.common.limits import YEARS
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import Floats
+from apneaviewer.model.language import english
 
 _CLOCK = re.compile(
     r"(?<![0-9:])([0-9]{1,3}):([0-9]{1,2})(?::([0-9]{1,2}(?:[.,][0-9]+)?))?\s*(?:([ap])\.?\s?m\b\.?)?"
-    r"(?:\s*(?:z\b|utc\b|gmt\b|[+-][0-9]{2}:?[0-9]{2}$))?",
+    r"(?:\s*(?:z\b|utc\b|gmt\b)?\s*(?:([+-][0-9]{2}):?([0-9]{2})?$)?)",
     re.IGNORECASE,
 )
 _MONTHS = (
@@ -39,6 +40,14 @@ class Timeline:
     """From midnight of `day`."""
     day: date | None
     note: str = ""
+    utc_offset_s: float | None = None
+    """The first row's, where the rows state one. The others were brought to it."""
+    clock_note: str = ""
+    """On a change of the clock."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.note, self.clock_note)))
 
     def moment(self, seconds: float) -> datetime:
         return datetime.combine(self.day or _STAND_IN_DATE, datetime.min.time()) + timedelta(seconds=seconds)
@@ -48,18 +57,29 @@ def has_clock(text: str) -> bool:
     return _CLOCK.search(text) is not None
 
 
-def _split(text: str) -> tuple[float, str] | None:
-    """Seconds since midnight, and what is left for the date."""
+def with_colons(text: str) -> str:
+    """`23.56.00` as `23:56:00`, for a text that is known to end in a time of day."""
+    return re.sub(r"(?i)(?<![0-9.:])(\d\d?)\.(\d\d)\.(\d\d)(?=([.,]\d+)?\s*([ap]\.?\s?m\.?)?$)", r"\1:\2:\3", text)
+
+
+def _split(text: str) -> tuple[float, str, float | None] | None:
+    """Seconds since midnight, what is left for the date, and the offset from UTC."""
     clock = _CLOCK.search(text)
     if not clock:
         # A spreadsheet drops the time of a stamp that falls on midnight.
-        return (0.0, text) if any(_dates(text)) else None
+        return (0.0, text, None) if any(_dates(text)) else None
     hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
     if clock[4]:
         hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
     if minute > 59 or second > 60:
         return None
-    return hour * 3600 + minute * 60 + second, f"{text[: clock.start()].rstrip('Tt')} {text[clock.end() :]}".strip()
+    zone_s = None
+    if clock[5]:
+        zone_s = int(clock[5]) * 3600.0 + int(clock[5][0] + (clock[6] or "0")) * 60
+    elif clock[0].rstrip()[-1] in "ZzCcTt":
+        zone_s = 0.0
+    rest = f"{text[: clock.start()].rstrip('Tt')} {text[clock.end() :]}".strip()
+    return hour * 3600 + minute * 60 + second, rest, zone_s
 
 
 @lru_cache(maxsize=256)
@@ -104,21 +124,32 @@ def roll_over_midnight(seconds: Floats) -> Floats:
 
 def parse_timeline(cells: Sequence[str], near: date | None = None) -> Timeline:
     """A column of clock times, with or without dates. `near` settles whether 01/02 is in January."""
-    parts = []
+    times, texts, zones = [], [], []
     for index, cell in enumerate(cells):
         if (part := _split(cell)) is None or (part[1] and not any(_dates(part[1]))):
             raise TimeError(index)
-        parts.append(part)
-    clocks = np.array([clock for clock, _ in parts])
-    if not parts or not all(text for _, text in parts):
+        times.append(part[0])
+        texts.append(part[1])
+        zones.append(part[2])
+    if not zones or None in zones:
+        return _dated(np.array(times), texts, near)
+    changes = np.array(zones, float) - zones[0]
+    note = (
+        english("The clocks changed in this night. The times follow their offsets from UTC.") if changes.any() else ""
+    )
+    return replace(_dated(np.array(times) - changes, texts, near), utc_offset_s=zones[0], clock_note=note)
+
+
+def _dated(clocks: Floats, texts: list[str], near: date | None) -> Timeline:
+    if not texts or not all(texts):
         return Timeline(roll_over_midnight(clocks), None)
     readings = []
     for order in (0, 1):
-        days = [day for _, text in parts if (day := _dates(text)[order])]
-        if len(days) == len(parts):
+        days = [day for text in texts if (day := _dates(text)[order])]
+        if len(days) == len(texts):
             readings.append(Timeline(clocks + DAY_S * np.array([(day - days[0]).days for day in days]), days[0]))
     if not readings:
-        raise TimeError(next(i for i, (_, text) in enumerate(parts) if not _dates(text)[0]))
+        raise TimeError(next(i for i, text in enumerate(texts) if not _dates(text)[0]))
     # The wrong order turns the next day into the next month.
     shortest = min(np.ptp(reading.seconds) for reading in readings)
     readings = [reading for reading in readings if np.ptp(reading.seconds) == shortest]
@@ -126,5 +157,17 @@ def parse_timeline(cells: Sequence[str], near: date | None = None) -> Timeline:
         return readings[0]
     if near:
         return min(readings, key=lambda reading: abs((reading.day or near) - near))
-    note = f"The date {parts[0][1]} could be {readings[0].day} or {readings[1].day}, so only the time of day is used."
-    return Timeline(readings[0].seconds, None, note)
+    note = english("The date {date} could be {one} or {other}, so only the time of day is used.")
+    return Timeline(readings[0].seconds, None, note.format(date=texts[0], one=readings[0].day, other=readings[1].day))
+
+
+def unix_timeline(numbers: Floats) -> Timeline | None:
+    """Numbers that count seconds from 1970, or thousandths, millionths or billionths of them. Else None."""
+    per_second = next((10**p for p in (0, 3, 6, 9) if 5e8 < numbers.min() / 10**p <= numbers.max() / 10**p < 4e9), None)
+    if per_second is None:
+        return None
+    first = datetime.fromtimestamp(numbers.min() // per_second).astimezone()
+    seconds = (numbers - numbers.min() // per_second * per_second) / per_second + seconds_of_day(first)
+    note = english("Its times count from 1970, and are shown in this computer's time zone (UTC{offset}).")
+    zone_s = (first.utcoffset() or timedelta()).total_seconds()
+    return Timeline(seconds, first.date(), note.format(offset=f"{first:%z}"), zone_s)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import YEARS, check_channels, read_start
 from apneaviewer.formats.common.text import decode_field
 from apneaviewer.formats.common.timestamps import full_year
-from apneaviewer.model import FormatError, Patient
+from apneaviewer.model import Patient
+from apneaviewer.model.language import english
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
@@ -26,6 +28,8 @@ class EdfSignal:
     samples_per_record: int
     record_bytes: slice
     """Where it lies within each record."""
+    byte_type: str = ""
+    """The numpy type of a signal that has one byte a sample, as in Löwenstein's files."""
 
     @property
     def is_annotations(self) -> bool:
@@ -52,42 +56,59 @@ class EdfHeader:
 
 
 def is_edf(start: bytes) -> bool:
-    return start.startswith(b"\xffBIOSEMI") or re.match(rb"0[ \0]{7}", start) is not None
+    return start.startswith(b"\xffBIOSEMI") or re.match(rb"0[ \0]{7}", start) is not None or is_wmedf(start)
+
+
+def is_wmedf(start: bytes) -> bool:
+    """Löwenstein's variant has version 1, and each signal's reserved field gives its bytes per sample."""
+    return re.match(rb"(?s)1[ \0]{7}.{160}[0-9]{2}\.[0-9]{2}\.[0-9]{4}\.[0-9]{2}", start) is not None
 
 
 def read_edf_header(path: Path) -> EdfHeader:
     fixed = read_start(path, 256)
     if len(fixed) < 256:
-        raise FormatError(f"{path}: the EDF header is cut off after {len(fixed)} bytes")
-    n_signals = _whole(path, fixed[252:256], "number of signals")
+        raise file_error(path, english("the EDF header is cut off after {count} bytes"), count=len(fixed))
+    n_signals = _whole(path, fixed[252:256], english("number of signals"))
     check_channels(path, n_signals)
     header_bytes = 256 * (n_signals + 1)
     rest = read_start(path, header_bytes)[256:]
     if len(rest) < 256 * n_signals:
-        raise FormatError(f"{path}: the EDF header claims {n_signals} signals, but the file ends within it")
+        raise file_error(
+            path, english("the EDF header claims {n_signals} signals, but the file ends within it"), n_signals=n_signals
+        )
     warnings: list[str] = []
     if _number(fixed[184:192]) != header_bytes:
-        warnings.append(f"The header misstates its own size; {header_bytes} bytes were used.")
+        warnings.append(
+            english("The header misstates its own size; {header_bytes} bytes were used.").format(
+                header_bytes=header_bytes
+            )
+        )
     sample_bytes = 3 if fixed[0] == 0xFF else 2
-    signals = _parse_signals(path, rest, sample_bytes, warnings)
+    signals = _parse_signals(path, rest, sample_bytes, warnings, is_wmedf(fixed))
     record_bytes = signals[-1].record_bytes.stop if signals else 0
     record_s = _number(fixed[244:252])
     if not record_bytes or record_s is None or record_s < 0:
-        raise FormatError(f"{path}: the EDF header gives no valid size or duration of a record")
+        raise file_error(path, english("the EDF header gives no valid size or duration of a record"))
     if not record_s and not any(signal.is_annotations for signal in signals):
-        raise FormatError(f"{path}: the EDF header says that a record lasts 0 s, so the signals have no sampling rate")
+        raise file_error(
+            path, english("the EDF header says that a record lasts 0 s, so the signals have no sampling rate")
+        )
     n_records, spare = divmod(path.stat().st_size - header_bytes, record_bytes)
     if not n_records:
-        raise FormatError(f"{path}: the file ends before its first whole record")
-    if _number(fixed[236:244]) != n_records:
-        warnings.append(f"The header claims {_text(fixed[236:244])} records; the file holds {n_records} whole ones.")
+        raise file_error(path, english("the file ends before its first whole record"))
+    if (claimed := _number(fixed[236:244])) != n_records and not (claimed == -1 and is_wmedf(fixed)):
+        warnings.append(
+            english("The header claims {text} records; the file holds {n_records} whole ones.").format(
+                text=_text(fixed[236:244]), n_records=n_records
+            )
+        )
     if spare:
-        warnings.append(f"{spare} bytes after the last whole record were left out.")
+        warnings.append(english("{spare} bytes after the last whole record were left out.").format(spare=spare))
     recording_id = _text(fixed[88:168])
     start_date = _parse_date(_text(fixed[168:176]), recording_id, warnings)
     start_time = _parse_time(_text(fixed[176:184]), warnings)
     if start_time == time.min and not any(_three_numbers(_text(fixed[168:176]))):
-        warnings.append("The start time is blanked with zeros, so elapsed time is shown.")
+        warnings.append(english("The start time is blanked with zeros, so elapsed time is shown."))
         start_time = None
     patient = _parse_patient(_text(fixed[8:88]))
     return EdfHeader(
@@ -96,22 +117,33 @@ def read_edf_header(path: Path) -> EdfHeader:
     )  # fmt: skip
 
 
-def _parse_signals(path: Path, data: bytes, sample_bytes: int, warnings: list[str]) -> tuple[EdfSignal, ...]:
+def _parse_signals(
+    path: Path, data: bytes, sample_bytes: int, warnings: list[str], has_widths: bool
+) -> tuple[EdfSignal, ...]:
     count, position, columns = len(data) // 256, 0, []
     for width in _SIGNAL_FIELD_WIDTHS:
         columns.append([data[position + i * width : position + (i + 1) * width] for i in range(count)])
         position += width * count
     signals, first_byte = [], 0
-    for label, transducer, unit, *ranges, _, samples, _ in zip(*columns, strict=True):
-        samples_per_record = _whole(path, samples, f"number of samples of {_text(label)!r}")
+    for label, transducer, unit, *ranges, _, samples, reserved in zip(*columns, strict=True):
+        samples_per_record = _whole(
+            path, samples, english("number of samples of {label}").format(label=repr(_text(label)))
+        )
         scale = _calibration(*(_number(field) for field in ranges))
-        place = slice(first_byte, first_byte := first_byte + samples_per_record * sample_bytes)
+        is_narrow = has_widths and _text(reserved) == "#1"
+        byte_type = ("i1" if (_number(ranges[2]) or 0) < 0 else "u1") if is_narrow else ""
+        place = slice(first_byte, first_byte := first_byte + samples_per_record * (1 if is_narrow else sample_bytes))
         gain, offset = scale or (1.0, 0.0)
         signal = EdfSignal(
-            _text(label), _text(transducer), _text(unit), gain, offset, scale is not None, samples_per_record, place
-        )
+            _text(label), _text(transducer), _text(unit), gain, offset, scale is not None, samples_per_record, place,
+            byte_type,
+        )  # fmt: skip
         if not signal.calibrated and not signal.is_annotations:
-            warnings.append(f"{signal.label} has no valid range, so it is uncalibrated and shown as stored.")
+            warnings.append(
+                english("{label} has no valid range, so it is uncalibrated and shown as stored.").format(
+                    label=signal.label
+                )
+            )
         signals.append(signal)
     return tuple(signals)
 
@@ -143,7 +175,9 @@ def _number(field: bytes) -> float | None:
 def _whole(path: Path, field: bytes, what: str) -> int:
     value = _number(field)
     if value is None or value < 0 or not value.is_integer():
-        raise FormatError(f"{path}: the EDF header's {what} is {_text(field)!r}, not a whole number")
+        raise file_error(
+            path, english("the EDF header's {what} is {text}, not a whole number"), what=what, text=repr(_text(field))
+        )
     return int(value)
 
 
@@ -172,11 +206,17 @@ def _parse_date(field: str, recording_id: str, warnings: list[str]) -> date | No
     stated = re.match(r"Startdate (\S+)", recording_id)
     long = _long_date(stated[1]) if stated else None
     if long and short and (long.day, long.month, long.year % 100) != (short.day, short.month, short.year % 100):
-        warnings.append(f"The header gives two start dates, {short} and {long}, so the date is unknown.")
+        warnings.append(
+            english("The header gives two start dates, {short} and {long}, so the date is unknown.").format(
+                short=short, long=long
+            )
+        )
         return None
     found = long or short
     if not found or found.year not in YEARS:
-        warnings.append(f"The start date {field!r} is not valid, so the date is unknown.")
+        warnings.append(
+            english("The start date {field} is not valid, so the date is unknown.").format(field=repr(field))
+        )
         return None
     return found
 
@@ -186,7 +226,9 @@ def _parse_time(field: str, warnings: list[str]) -> time | None:
     try:
         return time(hour, minute, second)
     except ValueError:
-        warnings.append(f"The start time {field!r} is not valid, so elapsed time is shown.")
+        warnings.append(
+            english("The start time {field} is not valid, so elapsed time is shown.").format(field=repr(field))
+        )
         return None
 
 

@@ -4,21 +4,25 @@ Plain reads, with the file opened for each: a memory map would kill the process 
 """
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from apneaviewer.formats.common.annotations import Annotation, join_long, scoring_from
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import MAX_DURATION_S, MAX_TEXT_BYTES, check_duration, check_rate
 from apneaviewer.formats.common.text import decode_field
 from apneaviewer.formats.edf.header import EdfHeader, EdfSignal, read_edf_header
-from apneaviewer.model import AnalysisOptions, Channel, Floats, FormatError, Origin, Recording
+from apneaviewer.model import AnalysisOptions, Channel, Floats, Origin, Recording
+from apneaviewer.model.language import english
 from apneaviewer.model.recording import StoredSamples
 
 SIMULATED_MARK = "apneaviewer-simulated"
@@ -57,9 +61,9 @@ class _Records:
         step = max(1, _BLOCK_BYTES // self._header.record_bytes)
         for start in range(first, stop, step):
             wanted, last = (start, min(start + step, stop)), self._last
-            if last is None or last[0] != wanted:
+            if last is None or not last[0][0] <= wanted[0] < wanted[1] <= last[0][1]:
                 last = self._last = (wanted, self._read(*wanted))
-            yield last[1]
+            yield last[1][wanted[0] - last[0][0] : wanted[1] - last[0][0]]
 
     def _read(self, first: int, stop: int) -> NDArray[np.uint8]:
         block = np.empty((stop - first, self._header.record_bytes), np.uint8)
@@ -67,15 +71,19 @@ class _Records:
             with self._path.open("rb") as file:
                 file.seek(self._header.header_bytes + first * self._header.record_bytes)
                 if file.readinto(block.data) < block.size:
-                    raise FormatError(f"{self._path}: the file has become shorter since it was opened")
+                    raise file_error(self._path, english("the file has become shorter since it was opened"))
         except OSError as error:
-            raise FormatError(f"{self._path}: can no longer be read: {error.strerror or error}") from error
+            raise file_error(
+                self._path, english("can no longer be read: {error}"), error=error.strerror or error
+            ) from error
         return block
 
     def samples(self, signal: EdfSignal, segments: list[_Segment], first: int, stop: int) -> Floats:
         per_record = signal.samples_per_record
         values, filled = np.empty(stop - first), 0
-        for segment in segments:
+        sample_s = self._header.record_s / per_record
+        reached = (bisect_right(segments, (i + 1) * sample_s, key=attrgetter("start_s")) for i in (first, stop))
+        for segment in segments[max(0, next(reached) - 2) : next(reached)]:
             origin = round(segment.start_s / self._header.record_s * per_record)
             low, high = max(first - origin, 0), min(stop - origin, segment.n_records * per_record)
             if low >= high:
@@ -93,10 +101,12 @@ class _Records:
         """Counted through the file, without regard to gaps."""
         per_record = signal.samples_per_record
         blocks = self.blocks(first // per_record, -(-stop // per_record))
-        parts = [self._integers(block[:, signal.record_bytes]) for block in blocks]
+        parts = [self._integers(block[:, signal.record_bytes], signal.byte_type) for block in blocks]
         return (parts[0] if len(parts) == 1 else np.concatenate(parts))[first % per_record :][: stop - first]
 
-    def _integers(self, columns: NDArray[np.uint8]) -> NDArray[np.integer]:
+    def _integers(self, columns: NDArray[np.uint8], byte_type: str) -> NDArray[np.integer]:
+        if byte_type:
+            return np.ascontiguousarray(columns).view(byte_type).ravel().astype(np.int16)
         if self._header.sample_bytes == 2:
             return np.ascontiguousarray(columns).view("<i2").ravel()
         padded = np.zeros((columns.size // 3, 4), np.uint8)
@@ -106,6 +116,10 @@ class _Records:
 
 def read_edf(path: Path) -> Recording:
     """A file of annotations alone gives a recording without channels."""
+    return read_edf_with_annotations(path)[0]
+
+
+def read_edf_with_annotations(path: Path) -> tuple[Recording, list[Annotation]]:
     header = read_edf_header(path)
     warnings = list(header.warnings)
     check_duration(path, header.n_records * header.record_s if header.has_samples else 0)
@@ -134,10 +148,15 @@ def read_edf(path: Path) -> Recording:
     if header.start_time and UNDATED_MARK not in marks:
         clock = datetime.combine(header.start_date or date(2000, 1, 1), header.start_time)
         clock += timedelta(seconds=first_stamp)
-    embedded = scoring_from(path, annotations) if annotations or not channels else None
+    embedded = scoring_from(path, annotations, duration_s or None) if annotations or not channels else None
     if embedded and SIMULATED_MARK in marks:
-        embedded = replace(embedded, name="Simulated truth", origin=Origin.SIMULATION, options=SIMULATED_OPTIONS)
-    return Recording(
+        embedded = replace(
+            embedded,
+            name="Simulated truth",
+            origin=Origin.SIMULATION,
+            options=replace(embedded.options, supine=SIMULATED_OPTIONS.supine),
+        )
+    recording = Recording(
         path.name,
         tuple(channels),
         duration_s,
@@ -151,6 +170,7 @@ def read_edf(path: Path) -> Recording:
         patient=header.patient,
         simulated=SIMULATED_MARK in marks,
     )
+    return recording, annotations
 
 
 def _seconds(text: bytes | None) -> float:
@@ -165,7 +185,9 @@ def _read_annotations(
     if not places:
         return np.empty(0), []
     if not header.has_samples and header.n_records * header.record_bytes > MAX_TEXT_BYTES:
-        raise FormatError(f"{path}: past the limit of {MAX_TEXT_BYTES / 1e6:.0f} MB for a scoring")
+        raise file_error(
+            path, english("past the limit of {limit} MB for a scoring"), limit=f"{MAX_TEXT_BYTES / 1e6:.0f}"
+        )
     stamps, annotations, unreadable = [], [], 0
     for block in records.blocks(0, header.n_records):
         # The NUL between two signals ends an entry that fills its signal to the last byte.
@@ -184,7 +206,11 @@ def _read_annotations(
                 texts = filter(None, parsed[3].split(b"\x14"))
                 annotations += [Annotation(_seconds(parsed[1]), _seconds(parsed[2]), decode_field(t)) for t in texts]
     if unreadable:
-        warnings.append(f"{unreadable} annotation entries have no valid time and were left out.")
+        warnings.append(
+            english("{unreadable} annotation entries have no valid time and were left out.").format(
+                unreadable=unreadable
+            )
+        )
     return np.array(stamps), annotations
 
 
@@ -194,11 +220,13 @@ def _place_records(header: EdfHeader, stamps: Floats, warnings: list[str]) -> li
     delays = stamps[stamped] - stamped * header.record_s
     jumps = np.diff(delays, prepend=0.0)
     if (jumps < -_STAMP_TOLERANCE_S).any():
-        warnings.append("The records' time stamps overlap or run backward; the records were laid end to end.")
+        warnings.append(english("The records' time stamps overlap or run backward; the records were laid end to end."))
         return [_Segment(0, header.n_records, 0.0)]
     breaks = stamped[(jumps > _STAMP_TOLERANCE_S) & (stamped > 0)].tolist()
     if breaks:
-        warnings.append(f"The recording has {len(breaks)} gap(s), which are left out of the hours.")
+        warnings.append(
+            english("The recording has {count} gap(s), which are left out of the hours.").format(count=len(breaks))
+        )
     return [
         _Segment(first, stop - first, float(stamps[first]) if first else 0.0)
         for first, stop in zip([0, *breaks], [*breaks, header.n_records], strict=True)

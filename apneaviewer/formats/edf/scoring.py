@@ -3,26 +3,35 @@
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.common.alignment import align
+from apneaviewer.formats.common.alignment import DAY_S, align, clock_offset
+from apneaviewer.formats.common.annotations import scoring_from
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.edf.header import read_edf_header
-from apneaviewer.formats.edf.recording import read_edf
-from apneaviewer.model import Episode, FormatError, Recording, Scoring
+from apneaviewer.formats.edf.recording import read_edf_with_annotations
+from apneaviewer.model import Episode, EpisodeType, Origin, Recording, Scoring
+from apneaviewer.model.language import english
 
+DEVICE = english("Device")
+"""The name of a CPAP's own scoring."""
 _RESMED_HYPOPNEA_S = 10.0
 
 
 def is_resmed_events(path: Path) -> bool:
     header = read_edf_header(path)
-    is_card_file = "SRN=" in header.recording_id or path.stem.upper().endswith("_EVE")
+    is_card_file = "SRN=" in header.recording_id or path.stem.upper().endswith(("_EVE", "_CSL"))
     return is_card_file and not header.has_samples and any(s.label == "Crc16" for s in header.signals)
 
 
 def read_edf_scoring(path: Path, recording: Recording | None) -> Scoring:
-    source = read_edf(path)
+    source, annotations = read_edf_with_annotations(path)
     if source.embedded is None:
-        raise FormatError(f"{path}: is a recording without annotations, not a scoring")
+        raise file_error(path, english("is a recording without annotations, not a scoring"))
     scoring = source.embedded
     if not source.channels:
+        if recording and scoring.origin is Origin.IMPORTED:  # the last stage may hold until the recording's end
+            dated = source.start is not None
+            start_s = clock_offset(source.clock, recording, dated=dated) if source.clock and recording.clock else 0.0
+            scoring = scoring_from(path, annotations, recording.duration_s - start_s if abs(start_s) < DAY_S else None)
         scoring = replace(scoring, notes=source.warnings)
     if is_resmed_events(path):
         scoring = _from_resmed(scoring)
@@ -30,7 +39,24 @@ def read_edf_scoring(path: Path, recording: Recording | None) -> Scoring:
 
 
 def _from_resmed(scoring: Scoring) -> Scoring:
-    """The device stamps an event when it ends."""
+    """What the device calls an arousal is a RERA. Cheyne-Stokes breathing has a mark at either end."""
+    events, periods, began_s = [], [], None
+    for event in scoring.episodes:
+        if event.label == "CSR Start":
+            began_s = event.onset_s
+        elif event.label == "CSR End" and began_s is not None:
+            periods.append(Episode(began_s, event.onset_s - began_s, EpisodeType.CHEYNE_STOKES, "CSR"))
+            began_s = None
+        elif event.label != "Recording starts":
+            events.append(replace(event, type=EpisodeType.RERA) if event.type is EpisodeType.AROUSAL else event)
+    if began_s is not None:
+        periods.append(Episode(began_s, 0.0, EpisodeType.OTHER, "CSR Start"))
+    scoring = from_event_ends(replace(scoring, episodes=tuple(events)))
+    return replace(scoring, name=DEVICE, episodes=(*scoring.episodes, *periods))
+
+
+def from_event_ends(scoring: Scoring) -> Scoring:
+    """A CPAP stamps an event when it ends."""
 
     def backdated(event: Episode) -> Episode:
         duration_s = event.duration_s or (_RESMED_HYPOPNEA_S if event.type.is_hypopnea else 0.0)
@@ -38,6 +64,9 @@ def _from_resmed(scoring: Scoring) -> Scoring:
 
     notes = scoring.notes
     if any(event.type.is_hypopnea and not event.duration_s for event in scoring.episodes):
-        notes += (f"The device gives hypopneas no duration; each is shown as its last {_RESMED_HYPOPNEA_S:g} s.",)
-    events = tuple(backdated(event) for event in scoring.episodes if event.label != "Recording starts")
-    return replace(scoring, name="Device", episodes=events, notes=notes)
+        notes += (
+            english("The device gives hypopneas no duration; each is shown as its last {limit} s.").format(
+                limit=f"{_RESMED_HYPOPNEA_S:g}"
+            ),
+        )
+    return replace(scoring, episodes=tuple(map(backdated, scoring.episodes)), notes=notes)

@@ -1,48 +1,41 @@
 """Tables of episodes: Noxturnal's, ours, and anyone's with an onset, a length and a label."""
 
-import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.common.alignment import DAY_S, align, misfit
-from apneaviewer.formats.common.annotations import StageRun, check_times, exported_episodes, hypnogram_from, stage_runs
-from apneaviewer.formats.common.labels import artifact_channel, meaning_of
+from apneaviewer.formats.common.alignment import DAY_S, misfit
+from apneaviewer.formats.common.annotations import (
+    Annotation,
+    scoring_from,
+)
+from apneaviewer.formats.common.clock_changes import lengths_between, onsets_on_axis
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import check_duration
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.formats.common.timestamps import Timeline, has_clock
-from apneaviewer.formats.tables.table import Table, original_text, write_table
+from apneaviewer.formats.tables.own import is_own_table, read_own_rows
+from apneaviewer.formats.tables.table import Table, original_text
 from apneaviewer.model import (
-    Episode,
-    EpisodeType,
     Floats,
     FormatError,
-    Origin,
-    Provenance,
     Recording,
     Scoring,
-    Stage,
-    Status,
-    WindowLabel,
 )
-from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.model.language import english
 
-COLUMNS = (
-    "onset_s", "duration_s", "type", "spo2_nadir", "desaturation", "pulse", "confidence", "status",
-    "label", "channel", "note", "window_s", "provenance",
-)  # fmt: skip
-_MEASURES = ("spo2_nadir", "desaturation", "pulse", "confidence")
-_WINDOW_TYPES = {True: "respiratory_event", False: "normal_window", None: "other_window"}
+_UNIX_DAY = date(1970, 1, 1)
 _ONSET = r".*\b(onset|start|starttime|begin\w*|debut|anfang\w*|startzeit|inicio|comienzo|inizio)\b.*"
 _TIME = r"(clock |elapsed )?(time|timestamp|datetime|date time|heure|zeit|uhrzeit|hora|ora|tempo|tiempo)( \w+)?"
 _DURATION = r".*\b(duration|dur|length|duree|dauer|duracion|durata)\b.*"
 _END = r".*\b(end|endtime|stop|offset|fin|ende|endzeit|fine|final)\b.*"
 _LABELS = (
-    r"type|typ|tipo|event ?type",
+    r"type|typ|tipo|(event|trial) ?type",
     r"(event|evenement|ereignis|evento|label|annotation|description|name|class|concept)( \w+)?",
 )
 DATE_COLUMN = r"(start )?(date|datum|fecha|data|day)"
@@ -63,7 +56,8 @@ class UnknownColumnsError(FormatError):
 
     def __init__(self, table: Table) -> None:
         names = ", ".join(f"{i + 1} {name}".strip() for i, name in enumerate(table.header[:12]))
-        super().__init__(f"{table.path}: cannot tell which columns hold onset, duration and type; they are: {names}")
+        cause = english("cannot tell which columns hold onset, duration and type; they are: {names}")
+        super().__init__(str(file_error(table.path, cause, names=names)))
         self.table = table
 
 
@@ -82,7 +76,7 @@ def _seconds(table: Table, column: int) -> Floats:
     """Numbers in the unit that the header names, or h:mm:ss."""
     if has_clock(table.rows[0][column]):
         if table.rows[0][column].count(":") == 1:
-            raise table.error(0, column, "could be hours or minutes first; write 0:01:30 or seconds")
+            raise table.error(0, column, english("{text} could be hours or minutes first; write 0:01:30 or seconds"))
         return table.timeline(column).seconds % DAY_S
     units = {"ms": 0.001, "msec": 0.001, "min": 60.0, "minutes": 60.0}
     return table.numbers(column) * next(
@@ -90,26 +84,32 @@ def _seconds(table: Table, column: int) -> Floats:
     )
 
 
-def _times(table: Table, columns: Columns, recording: Recording | None) -> tuple[Floats, Floats, Timeline | None]:
-    """Onsets, durations, and the clock that the onsets were read on, if any."""
+def _times(table: Table, columns: Columns, recording: Recording | None) -> tuple[Floats | Timeline, Floats]:
+    """Onsets, in seconds or on a clock, and durations."""
     near = recording.start.date() if recording and recording.start else None
-    timeline = None
-    if any(has_clock(cell) for cell in table.column(columns.onset)[:3]):
-        timeline = table.timeline(columns.onset, table.find(DATE_COLUMN), near)
-    onsets = timeline.seconds if timeline else _seconds(table, columns.onset)
+    is_clock = any(has_clock(cell) for cell in table.column(columns.onset)[:3])
+    timeline = (
+        table.timeline(columns.onset, table.find(DATE_COLUMN), near) if is_clock else table.unix_times(columns.onset)
+    )
+    onsets = timeline.seconds if timeline and is_clock else _seconds(table, columns.onset)
     if columns.duration is not None:
         durations = np.nan_to_num(_seconds(table, columns.duration))
     elif columns.end is None:
         durations = np.zeros(len(onsets))
+    elif timeline and is_clock:
+        durations = lengths_between(timeline, table.timeline(columns.end, near=near))
     elif timeline:
-        durations = (table.timeline(columns.end, near=near).seconds - onsets + DAY_S / 2) % DAY_S - DAY_S / 2
+        per_second = 1000 ** round(math.log(table.numbers(columns.onset)[0] / 1e9, 1000))
+        durations = np.nan_to_num(table.numbers(columns.end) - table.numbers(columns.onset)) / per_second
     else:
         durations = np.nan_to_num(_seconds(table, columns.end) - onsets)
     if np.isnan(onsets).any():
-        raise table.error(int(np.isnan(onsets).argmax()), columns.onset, "is no onset")
+        raise table.error(int(np.isnan(onsets).argmax()), columns.onset, english("{text} is no onset"))
     if timeline is None:
         table.check_not_day_numbers(columns.onset, onsets)
-    return onsets, durations, timeline
+    elif timeline.day and 0 <= (days := (timeline.day - _UNIX_DAY).days) <= 1:
+        return timeline.seconds + days * DAY_S, durations  # how MNE writes seconds from the recording's start
+    return timeline or onsets, durations
 
 
 def read_episode_table(table: Table, recording: Recording | None, columns: Columns | None = None) -> Scoring:
@@ -117,119 +117,46 @@ def read_episode_table(table: Table, recording: Recording | None, columns: Colum
     if columns is None:
         raise UnknownColumnsError(table)
     if not all(0 <= i < len(table.header) for i in vars(columns).values() if i is not None):
-        raise FormatError(f"{table.path}: the table has only {len(table.header)} columns")
+        raise file_error(table.path, english("the table has only {count} columns"), count=len(table.header))
     if not table.rows:
         return Scoring(table.path.name, notes=table.notes, files=(table.path,))
-    onsets, durations, timeline = _times(table, columns, recording)
-    check_duration(table.path, float(np.ptp(onsets)))
-    first_s = float(onsets.min()) if timeline else 0.0
-    scoring = _build(table, columns, np.round(onsets - first_s, 6).tolist(), np.round(durations, 6).tolist())
-    if timeline is None:
-        return scoring
-    on_clock = place_by_clock(scoring, timeline, first_s, recording)
-    if timeline.day:
-        return on_clock
-    elapsed = scoring.shifted(first_s)
-    if re.search("elapsed|relative|offset", plain_words(table.header[columns.onset])):
-        return elapsed
-    if recording and not misfit(elapsed, recording) and (not recording.clock or misfit(on_clock, recording)):
-        return replace(elapsed, notes=(*elapsed.notes, "Its times were read as elapsed time, not as clock time."))
+    times, durations = _times(table, columns, recording)
+    check_duration(table.path, float(np.ptp(times.seconds if isinstance(times, Timeline) else times)))
+
+    def build(onsets: Floats, notes: tuple[str, ...] = ()) -> Scoring:
+        timing = np.round(onsets, 6).tolist(), np.round(durations, 6).tolist()
+        if is_own_table(table):
+            scoring = read_own_rows(table, columns.label, *timing)
+        else:
+            # A scoring of another night lies past the limit of time, so it is built where it starts and then moved.
+            far_s = float(onsets.min()) if isinstance(times, Timeline) and abs(onsets.min()) > DAY_S else 0.0
+            labels = map(original_text, table.column(columns.label))
+            entries = (Annotation(onset_s - far_s, *rest) for onset_s, *rest in zip(*timing, labels, strict=True))
+            scoring = scoring_from(table.path, entries, recording.duration_s if recording and not far_s else None)
+            scoring = scoring.shifted(far_s) if far_s else scoring
+        return replace(scoring, notes=(*table.notes, *notes))
+
+    if not isinstance(times, Timeline):
+        return build(times)
+    if not times.day and re.search("elapsed|relative|offset", plain_words(table.header[columns.onset])):
+        return build(times.seconds)
+    on_clock = build(*onsets_on_axis(times, recording))
+    if not times.day and recording and (not recording.clock or misfit(on_clock, recording)):
+        elapsed = build(times.seconds, (english("Its times were read as elapsed time, not as clock time."),))
+        return on_clock if misfit(elapsed, recording) else elapsed
     return on_clock
+
+
+def read_listed_episodes(
+    path: Path, entries: Sequence[tuple[int, str, str, str]], recording: Recording | None, *, ends: bool = False
+) -> Scoring:
+    """For a layout that is no table. Each entry has its line, a clock time, a duration or an end, and a label."""
+    header = [english("Start"), english("End") if ends else english("Duration"), english("Type")]
+    table = Table(path, header, [list(entry[1:]) for entry in entries], [entry[0] for entry in entries], "\t", ())
+    return read_episode_table(table, recording, Columns(0, 2, end=1) if ends else Columns(0, 2, 1))
 
 
 def place_by_clock(scoring: Scoring, timeline: Timeline, first_s: float, recording: Recording | None) -> Scoring:
     """For a scoring in clock time whose onsets now count from `first_s` of the timeline."""
-    start = timeline.moment(first_s)
-    notes: tuple[str, ...] = (timeline.note,) if timeline.note else ()
-    if recording is None:
-        notes += (f"It gives clock times and no recording is at hand, so onsets count from {start:%H:%M:%S}.",)
-    return align(replace(scoring, notes=scoring.notes + notes), start, recording, dated=timeline.day is not None)
-
-
-def _build(table: Table, columns: Columns, onsets: list[float], durations: list[float]) -> Scoring:
-    # Further columns are trusted in our own tables only: elsewhere "pulse" or "status" may mean anything.
-    patterns = {name: rf"{plain_words(name)}( s| bpm)?" for name in COLUMNS}
-    is_ours = all(table.find(patterns[name]) is not None for name in COLUMNS[:5])
-    places = {n: i for n in COLUMNS[3:] if is_ours and (i := table.find(patterns[n], [columns.label])) is not None}
-    numbers = {name: table.numbers(places[name]).tolist() for name in (*_MEASURES, "window_s") if name in places}
-    windows: list[WindowLabel] = []
-    episodes, stages = [], []
-    for row, (cells, onset_s, duration_s) in enumerate(zip(table.rows, onsets, durations, strict=True)):
-        check_times(table.path, onset_s, duration_s)
-        texts = {name: original_text(cells[index]) for name, index in places.items()}
-        values = {name: column[row] for name, column in numbers.items() if not math.isnan(column[row])}
-        word = original_text(cells[columns.label])
-        label = texts.get("label", word)
-        if (window_s := values.get("window_s", 0)) >= 1:
-            apneic = next((verdict for verdict, name in _WINDOW_TYPES.items() if name == word.lower()), None)
-            count = max(1, round(duration_s / window_s))
-            check_duration(table.path, len(windows) + count)  # a window lasts a second or more
-            windows += [WindowLabel(onset_s + i * window_s, window_s, label, apneic) for i in range(count)]
-        elif isinstance(meaning := meaning_of(word), Stage):
-            stages.append(StageRun(onset_s, duration_s, meaning))
-        else:
-            nadir, desaturation, pulse, confidence = (values.get(name) for name in _MEASURES)
-            status = next((s for s in Status if s == texts.get("status", "").lower()), Status.UNREVIEWED)
-            episodes.append(
-                Episode(
-                    onset_s, duration_s, meaning, label or (word if meaning is EpisodeType.OTHER else ""),
-                    nadir, None, desaturation, pulse, confidence, status=status, note=texts.get("note", ""),
-                    channel=texts.get("channel", artifact_channel(word) if meaning is EpisodeType.ARTIFACT else ""),
-                )
-            )  # fmt: skip
-    provenance = _provenance(table.column(places["provenance"])) if "provenance" in places else None
-    return Scoring(
-        table.path.name,
-        tuple(episodes),
-        tuple(windows),
-        hypnogram_from(stages),
-        Origin.DETECTOR if provenance else Origin.IMPORTED,
-        notes=table.notes,
-        provenance=provenance,
-        files=(table.path,),
-    )
-
-
-def _provenance(cells: list[str]) -> Provenance | None:
-    try:
-        return from_plain(Provenance, json.loads(max(cells)))
-    except (ValueError, RecursionError):
-        return None
-
-
-def _window_runs(scoring: Scoring) -> Iterator[tuple[WindowLabel, float]]:
-    """The first of each run of like windows, and the run's length."""
-    first, length_s = None, 0.0
-    for window in scoring.windows:
-        if first and replace(first, onset_s=first.onset_s + length_s) == window:
-            length_s += window.duration_s
-            continue
-        if first:
-            yield first, length_s
-        first, length_s = window, window.duration_s
-    if first:
-        yield first, length_s
-
-
-def write_episode_table(path: Path, scoring: Scoring, recording: Recording | None) -> None:
-    """Episodes, then stretches of windows, then stages. The first row holds the detector's provenance."""
-    rows: list[dict[str, str | float | None]] = [
-        {name: getattr(episode, name, None) for name in COLUMNS} for episode in exported_episodes(scoring)
-    ]
-    rows += [
-        {
-            "onset_s": w.onset_s,
-            "duration_s": length_s,
-            "type": _WINDOW_TYPES[w.apneic],
-            "label": w.label,
-            "window_s": w.duration_s,
-        }
-        for w, length_s in _window_runs(scoring)
-    ]
-    rows += [
-        {"onset_s": run.onset_s, "duration_s": run.duration_s, "type": f"stage_{run.stage.name.lower()}"}
-        for run in stage_runs(scoring.hypnogram)
-    ]
-    if rows and scoring.provenance and scoring.origin is Origin.DETECTOR:
-        rows[0]["provenance"] = json.dumps(to_plain(scoring.provenance))
-    write_table(path, COLUMNS, ([row.get(name) for name in COLUMNS] for row in rows))
+    onsets, notes = onsets_on_axis(replace(timeline, seconds=np.array([first_s])), recording)
+    return replace(scoring, notes=scoring.notes + notes).shifted(float(onsets[0]))

@@ -1,54 +1,104 @@
 """A table with a time column and signal columns, as home oximeters export."""
 
 import re
-from itertools import pairwise
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from apneaviewer.formats.common.clock_changes import through_clock_changes
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import MAX_TABLE_SAMPLES, check_duration, check_rate
 from apneaviewer.formats.common.roles import guess_role
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.formats.common.timestamps import Timeline, has_clock
 from apneaviewer.formats.tables.episodes import DATE_COLUMN, guess_columns
-from apneaviewer.formats.tables.table import Table, is_value
-from apneaviewer.model import Channel, Floats, FormatError, Recording, Role
+from apneaviewer.formats.tables.table import Table, is_value, read_table
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Channel, Floats, FormatError, Recording, Role
+from apneaviewer.model.language import english
 
-_TIME = r".*\b(time|timestamp|datetime|heure|temps|zeit|uhrzeit|hora|ora|tempo|tiempo|seconds|elapsed)\b.*|t|t s"
+_TIME = (
+    r".*\b(time|timestamp|datetime|heure|temps|zeit|uhrzeit|hora|ora|tempo|tiempo|seconds|elapsed|unix\w*)\b.*"
+    "|t|t s|epoch( m?s)?"
+)
 _NO_READING = {Role.SPO2: (0, 127, 255), Role.PULSE: (0, 255, 511, 65535)}
 _UNITS = {Role.SPO2: "%", Role.PULSE: "bpm"}
 _GAP_STEPS = 3
 
 
+def _time_columns(table: Table) -> tuple[int | None, int | None]:
+    """The column of times, and that of dates."""
+    date_column = table.find(DATE_COLUMN)
+    return next((i for i in (table.find(_TIME), date_column) if i is not None), None), date_column
+
+
+def is_signal_table(path: Path, opening: str) -> bool:
+    """By its first lines: a column of times, one of breathing or SpO2 with numbers in it, and no episodes."""
+    try:
+        table = read_table(
+            path, opening[:4096].rpartition("\n")[0] if len(opening) > 4096 and "\n" in opening else opening
+        )
+    except FormatError:
+        return False
+    roles = [guess[0] for title in table.header if (guess := guess_role(title, ""))]
+    has_signal = any(role in (*FLOW_ROLES, *BELT_ROLES, Role.SPO2) for role in roles)
+    return has_signal and _time_columns(table)[0] is not None and not guess_columns(table)
+
+
+def read_signal_text(path: Path, text: str) -> Recording:
+    """A long table's first and last rows are read first, so that one past the limit of time is refused at once."""
+    if len(text) > 1_000_000:
+        span_s = 0.0
+        with suppress(FormatError):
+            ends = read_table(path, text[:4096].rpartition("\n")[0] + "\n" + text[-2048:].partition("\n")[2])
+            time_column, date_column = _time_columns(ends)
+            if time_column is not None and len(ends.rows) > 1:
+                times, timeline = _read_times(ends, time_column, date_column)
+                undated = timeline and not timeline.day
+                span_s = float(np.median(np.diff(times)) * text.count("\n") if undated else np.ptp(times))
+        check_duration(path, span_s)
+    return read_signal_table(read_table(path, text))
+
+
 def read_signal_table(table: Table) -> Recording:
     path = table.path
     if guess_columns(table):
-        raise FormatError(f"{path}: is a table of episodes, not a recording; open the recording first")
-    date_column = table.find(DATE_COLUMN)
-    time_column = next((i for i in (table.find(_TIME), date_column) if i is not None), None)
+        raise file_error(path, english("is a table of episodes, not a recording; open the recording first"))
+    time_column, date_column = _time_columns(table)
     if time_column is None or len(table.rows) < 2:
-        raise FormatError(f"{path}: not a recording: a table of signals needs a time column and two rows or more")
+        raise file_error(path, english("not a recording: a table of signals needs a time column and two rows or more"))
     times, timeline = _read_times(table, time_column, date_column)
-    warnings = [*table.notes, *([timeline.note] if timeline and timeline.note else [])]
+    warnings = [*table.notes, *(timeline.notes if timeline else ())]
     first_s = float(times.min())
     check_duration(path, float(np.ptp(times)))
     steps = np.diff(np.unique(times))
     if not len(steps) or len(steps) < len(times) / 2:
-        raise FormatError(f"{path}: most rows share their time with another; the time column needs seconds or finer")
+        raise file_error(
+            path, english("most rows share their time with another; the time column needs seconds or finer")
+        )
     typical = float(np.median(steps))
     step_s = float(f"{steps[np.abs(steps - typical) <= typical / 2].mean() if typical % 1 else typical:.6g}")
     check_rate(path, 1 / step_s)
     slots = np.round((times - first_s) / step_s).astype(np.int64)
     if (slots.max() + 1) * len(table.header) > MAX_TABLE_SAMPLES:
-        raise FormatError(f"{path}: would hold more than the limit of {MAX_TABLE_SAMPLES:,} samples")
+        raise file_error(
+            path, english("would hold more than the limit of {limit} samples"), limit=f"{MAX_TABLE_SAMPLES:,}"
+        )
     taken = np.unique(slots)
     if len(taken) < len(slots):
-        warnings.append(f"{len(slots) - len(taken)} rows repeat a time; the last of each was kept.")
-    gaps = [(float(a + 1) * step_s, float(b) * step_s) for a, b in pairwise(taken) if b - a > _GAP_STEPS]
+        warnings.append(
+            english("{count} rows repeat a time; the last of each was kept.").format(count=len(slots) - len(taken))
+        )
+    leaps = np.flatnonzero(np.diff(taken) > _GAP_STEPS)
+    gaps = [(float(taken[i] + 1) * step_s, float(taken[i + 1]) * step_s) for i in leaps]
     if gaps:
-        warnings.append(f"The recording has {len(gaps)} gap(s), which are left out of the hours.")
+        warnings.append(
+            english("The recording has {count} gap(s), which are left out of the hours.").format(count=len(gaps))
+        )
     columns = [i for i in range(len(table.header)) if i not in (time_column, date_column) and _holds_numbers(table, i)]
     if not columns:
-        raise FormatError(f"{path}: not a recording: no column holds a signal")
+        raise file_error(path, english("not a recording: no column holds a signal"))
     start = timeline.moment(first_s) if timeline else None
     return Recording(
         path.name,
@@ -64,13 +114,15 @@ def read_signal_table(table: Table) -> Recording:
 
 def _read_times(table: Table, column: int, date_column: int | None) -> tuple[Floats, Timeline | None]:
     if any(map(has_clock, table.column(column)[:3])):
-        timeline = table.timeline(column, date_column)
+        timeline = through_clock_changes(table.timeline(column, date_column))
         return timeline.seconds, timeline
+    if unix := table.unix_times(column):
+        return unix.seconds, unix
     times = table.numbers(column)
     if np.isnan(times).any():
-        raise table.error(int(np.isnan(times).argmax()), column, "is no time")
+        raise table.error(int(np.isnan(times).argmax()), column, english("{text} is no time"))
     if date_column is not None:
-        raise table.error(0, column, "is no time of day; format the column as a time")
+        raise table.error(0, column, english("{text} is no time of day; format the column as a time"))
     table.check_not_day_numbers(column, times)
     return times / (1000 if "ms" in plain_words(table.header[column]).split() else 1), None
 
@@ -84,10 +136,16 @@ def _holds_numbers(table: Table, column: int) -> bool:
 def _channel(table: Table, column: int, slots: np.ndarray, rate_hz: float) -> Channel:
     named = re.fullmatch(r"(.+?)\s*[\[(（](.*)[\])）]", table.header[column])
     label, unit = (named[1], named[2]) if named else (table.header[column], "")
-    readings = table.numbers(column)
+    return signal_channel(label, unit, rate_hz, slots, table.numbers(column))
+
+
+def signal_channel(
+    label: str, unit: str, rate_hz: float, slots: np.ndarray, readings: Floats, transducer: str = ""
+) -> Channel:
+    """Each reading at its sample number. An oximeter's codes for no reading become NaN."""
     if guess := guess_role(label, unit):
         readings[np.isin(readings, _NO_READING.get(guess[0], ()))] = np.nan
         unit = unit or _UNITS.get(guess[0], "")
     values = np.full(slots.max() + 1, np.nan)
     values[slots] = readings
-    return Channel.from_values(label, unit, rate_hz, values)
+    return replace(Channel.from_values(label, unit, rate_hz, values), transducer=transducer)

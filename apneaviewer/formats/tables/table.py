@@ -15,10 +15,12 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.common.limits import check_channels
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.common.limits import MAX_TABLE_CELLS, MAX_TABLE_CHARACTERS, MAX_TABLE_ROWS, check_channels
 from apneaviewer.formats.common.text import plain_words
-from apneaviewer.formats.common.timestamps import TimeError, Timeline, has_clock, parse_timeline
+from apneaviewer.formats.common.timestamps import TimeError, Timeline, has_clock, parse_timeline, unix_timeline
 from apneaviewer.model import Floats, FormatError
+from apneaviewer.model.language import english
 
 _DELIMITERS = ",;\t|"
 _NO_VALUE = re.compile(r"|[-–—.?]+|nan|n/?a|#n/a|null|none", re.IGNORECASE)
@@ -41,11 +43,11 @@ def original_text(cell: str) -> str:
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> None:
-    """UTF-8 CSV. None is an empty cell."""
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows([_cell(value) for value in row] for row in rows)
+    """UTF-8 CSV. None is an empty cell. Excel needs a byte-order mark to show accents, so such a table gets one."""
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows([header, *([_cell(value) for value in row] for row in rows)])
+    content = text.getvalue()
+    path.write_bytes(content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace"))
 
 
 def _cell(value: str | float | None) -> str:
@@ -83,8 +85,12 @@ class Table:
         return next((i for i, name in names if i not in skip and re.fullmatch(pattern, name)), None)
 
     def error(self, row: int, column: int, problem: str) -> FormatError:
-        name = self.header[column] or f"column {column + 1}"
-        return FormatError(f"{self.path}: line {self.lines[row]}, {name}: {self.rows[row][column][:40]!r} {problem}")
+        """`problem` follows the cell's text, or has a field `{text}` for it."""
+        name = self.header[column] or english("column {number}").format(number=column + 1)
+        text = repr(self.rows[row][column][:40])
+        problem = problem.replace("{text}", text) if "{text}" in problem else f"{text} {problem}"
+        cause = english("line {line}, {column}: {problem}")
+        return file_error(self.path, cause, line=self.lines[row], column=name, problem=problem)
 
     def numbers(self, column: int) -> Floats:
         """NaN where a cell says that there is no value."""
@@ -94,10 +100,19 @@ class Table:
                 known[cell] = math.nan if _NO_VALUE.fullmatch(cell) else self._number(row, column)
         return np.array([known[cell] for cell in cells])
 
+    def unix_times(self, column: int) -> Timeline | None:
+        """None unless the column counts from 1970."""
+        if not re.fullmatch(r"[0-9]{9,19}([.,][0-9]+)?|[0-9][.,][0-9]+[eE]\+?(09|9|1[0-8])", self.rows[0][column]):
+            return None
+        numbers = self.numbers(column)
+        return None if np.isnan(numbers).any() else unix_timeline(numbers)
+
     def check_not_day_numbers(self, column: int, times: Floats) -> None:
         """A spreadsheet's bare dates, such as 44269.997, would pass for seconds."""
         if len(times) > 1 and 25_000 < times.min() < 80_000 and 0 < np.ptp(times) < 2:
-            raise self.error(0, column, "looks like a spreadsheet's day number; format the column as a time")
+            raise self.error(
+                0, column, english("{text} looks like a spreadsheet's day number; format the column as a time")
+            )
 
     def timeline(self, column: int, date_column: int | None = None, near: date | None = None) -> Timeline:
         cells = self.column(column)
@@ -108,23 +123,29 @@ class Table:
             return parse_timeline(cells, near)
         except TimeError as error:
             culprit = date_column if date_column is not None and has_clock(self.rows[error.index][column]) else column
-            raise self.error(error.index, culprit, "is not a valid time or date; write 2024-01-31 23:59:30") from None
+            raise self.error(
+                error.index, culprit, english("{text} is not a valid time or date; write 2024-01-31 23:59:30")
+            ) from None
 
     def _number(self, row: int, column: int) -> float:
         text = _bare_number(self.rows[row][column])
         if not _NUMERIC.fullmatch(text):
-            raise self.error(row, column, "is not a number")
+            raise self.error(row, column, english("{text} is not a number"))
         decimal = _decimal_mark_of(text) or self._decimal_mark
         if decimal is None and (marks := set(text) & set(".,")):
             decimal = "," if self.delimiter == ";" else "."
             if marks != {decimal}:
-                raise self.error(row, column, "could hold a decimal or a thousands mark; save without thousands marks")
+                raise self.error(
+                    row,
+                    column,
+                    english("{text} could hold a decimal or a thousands mark; save without thousands marks"),
+                )
         try:
             value = float(text.replace("." if decimal == "," else ",", "").replace(",", "."))
         except ValueError:
             value = math.inf
         if abs(value) > 1e30:
-            raise self.error(row, column, "is not a number")
+            raise self.error(row, column, english("{text} is not a number"))
         return value
 
     @cached_property
@@ -176,25 +197,42 @@ def read_table(path: Path, text: str) -> Table:
         delimiter = max(_DELIMITERS, key=lambda d: (_usual_width(samples[d])[0], d != ","))
         width = _usual_width(samples[delimiter])[1]
         check_channels(path, width)
+        _check_size(path, text, delimiter)
         records = [r for r in _records(text, delimiter) if not r[1][0].lower().startswith("sep=")] if width else []
     except csv.Error as error:
-        raise FormatError(f"{path}: not a readable table ({error})") from None
+        raise file_error(path, english("not a readable table ({error})"), error=error) from None
     if not records:
-        raise FormatError(f"{path}: not a recording or scoring that apneaviewer knows")
+        raise file_error(path, english("not a recording or scoring that apneaviewer knows"))
     if "\n" in records[-1][1][-1] and text.count('"') % 2:
-        raise FormatError(f"{path}: a quotation mark is opened and never closed")
+        raise file_error(path, english("a quotation mark is opened and never closed"))
     header, first = _find_header([cells for _, cells in records[:200]])
     width = len(header) or width
     header = header or [""] * width
     body = [(line, cells) for line, cells in records[first:] if cells != records[first - 1][1] or not any(header)]
     notes = []
     while body and _is_footer(body[-1][1]):
-        notes.append(f"Line {body.pop()[0]} is no row of the table and was left out.")
+        notes.append(english("Line {body} is no row of the table and was left out.").format(body=body.pop()[0]))
     for line, cells in body:
         if any(cells[width:]):
-            raise FormatError(f"{path}: line {line} has {len(cells)} cells, but the table has {width} columns")
+            raise file_error(
+                path,
+                english("line {line} has {count} cells, but the table has {width} columns"),
+                line=line,
+                count=len(cells),
+                width=width,
+            )
     rows = [(cells + [""] * width)[:width] for _, cells in body]
     return Table(path, header, rows, [line for line, _ in body], delimiter, tuple(notes))
+
+
+def _check_size(path: Path, text: str, delimiter: str) -> None:
+    """By counting alone, since splitting a table that is too large would take a minute and gigabytes."""
+    rows = max(text.count("\n"), text.count("\r"))
+    if len(text) > MAX_TABLE_CHARACTERS or rows > MAX_TABLE_ROWS or rows + text.count(delimiter) > MAX_TABLE_CELLS:
+        cause = english(
+            "a table of {rows} rows and {size} MB is past the limit of 2 million rows, 12 million cells or 64 MB"
+        )
+        raise file_error(path, cause, rows=f"{rows:,}", size=round(len(text) / 1e6))
 
 
 def _is_footer(cells: list[str]) -> bool:

@@ -4,14 +4,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from apneaviewer.formats.common.annotations import Annotation, scoring_from
-from apneaviewer.formats.common.limits import check_duration
-from apneaviewer.formats.common.timestamps import TimeError, parse_timeline
-from apneaviewer.formats.tables.episodes import place_by_clock
-from apneaviewer.model import EPOCH_S, FormatError, Hypnogram, Recording, Scoring, Stage
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.tables.episodes import read_listed_episodes
+from apneaviewer.formats.tables.stages import is_stage_list, read_stage_list
+from apneaviewer.model import Recording, Scoring
+from apneaviewer.model.language import english
 
-_STAGES = {"0": Stage.WAKE, "1": Stage.REM, "2": Stage.N1, "3": Stage.N2, "4": Stage.N3, "5": Stage.N3}
-_NUMBERING_NOTE = "The stages were read as UCDDB numbers them: 0 wake, 1 REM, 2 to 5 for stages 1 to 4."
 _EVENT = re.compile(
     r"(?P<time>[0-9:.]+)\s+(?P<label>[A-Z][A-Z-]*(?: EVENT)?)\s+(?:(?:PB|CS)\s+)?"
     r"(?P<duration>[0-9]+(?:[.,][0-9]+)?)(?:\s.*)?",
@@ -25,10 +23,8 @@ def is_ucddb_events(text: str) -> bool:
 
 
 def is_ucddb_stages(text: str) -> bool:
-    words = text[:2000].split()
-    return (
-        bool(words) and all(re.fullmatch("[0-9]", word) for word in words) and not re.search(r"\S[ \t]+\S", text[:2000])
-    )
+    """Only numbers, one a line. Other programs write such lists too, in other codes."""
+    return is_stage_list(text) and not re.search("[A-Za-z]", text[:2000])
 
 
 def read_ucddb_events(path: Path, text: str, recording: Recording | None) -> Scoring:
@@ -39,28 +35,12 @@ def read_ucddb_events(path: Path, text: str, recording: Recording | None) -> Sco
     for number, line in lines[heading:]:
         if line := line.strip("\x1a").strip():
             if not (event := _EVENT.fullmatch(line)):
-                raise FormatError(f"{path}: line {number} is not an event with a time, a type and a duration")
-            events.append(event)
-    if not events:
-        return Scoring("Expert", files=(path,))
-    try:
-        timeline = parse_timeline([event["time"] for event in events])
-    except TimeError as error:
-        raise FormatError(f"{path}: {events[error.index]['time']!r} is not a time") from None
-    first_s = float(timeline.seconds[0])
-    annotations = (
-        Annotation(time_s - first_s, float(event["duration"].replace(",", ".")), event["label"])
-        for time_s, event in zip(timeline.seconds.tolist(), events, strict=True)
-    )
-    return place_by_clock(replace(scoring_from(path, annotations), name="Expert"), timeline, first_s, recording)
+                raise file_error(
+                    path, english("line {number} is not an event with a time, a type and a duration"), number=number
+                )
+            events.append((number, event["time"], event["duration"].replace(",", "."), event["label"]))
+    return replace(read_listed_episodes(path, events, recording), name="Expert")
 
 
 def read_ucddb_stages(path: Path, text: str) -> Scoring:
-    codes = text.replace("\x1a", "").split()
-    check_duration(path, len(codes) * EPOCH_S)
-    if wrong := next((code for code in codes if not code.isdigit()), None):
-        raise FormatError(f"{path}: {wrong[:20]!r} is not a stage number")
-    # Other programs number the stages otherwise, and nothing but the name tells their lists apart.
-    notes = () if path.name.lower().endswith("_stage.txt") else (_NUMBERING_NOTE,)
-    hypnogram = Hypnogram(tuple(_STAGES.get(code, Stage.UNSCORED) for code in codes))
-    return Scoring("Expert", hypnogram=hypnogram, notes=notes, files=(path,))
+    return replace(read_stage_list(path, text, "ucddb"), name="Expert")

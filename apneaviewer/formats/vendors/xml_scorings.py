@@ -1,131 +1,154 @@
-"""NSRR XML, Compumedics Profusion XML and Philips RML."""
+"""Scorings in XML: NSRR's, Compumedics Profusion's and Philips RML, and the way to Embla's."""
 
-import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, ParseError, SubElement, indent
+from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from apneaviewer.formats.common.alignment import align
-from apneaviewer.formats.common.annotations import Annotation, annotations_of, scoring_from
+from apneaviewer.formats.common.annotations import NOTE, Annotation, on_channel, scoring_from
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.labels import meaning_of
 from apneaviewer.formats.common.text import plain_words
-from apneaviewer.model import EPOCH_S, EpisodeType, FormatError, Recording, Scoring, Stage
+from apneaviewer.formats.tables.stages import STAGE_CODES
+from apneaviewer.formats.vendors.embla import read_embla_xml
+from apneaviewer.formats.vendors.nsrr_export import BAR, OTHER_TYPE, START_CONCEPT
+from apneaviewer.model import EPOCH_S, EpisodeType, Recording, Scoring, Stage
+from apneaviewer.model.language import english
 
-_PROFUSION_STAGES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N3", "5": "R"}
-_NSRR_START = "Recording Start Time"
-_NSRR_STAGES = {
-    Stage.WAKE: "Wake|0",
-    Stage.N1: "Stage 1 sleep|1",
-    Stage.N2: "Stage 2 sleep|2",
-    Stage.N3: "Stage 3 sleep|3",
-    Stage.REM: "REM sleep|5",
-    Stage.UNSCORED: "Unscored|9",
-}
+_PROFUSION_STAGES = {str(number): stage.value for number, stage in STAGE_CODES["nsrr"].stages.items()}
 
 
 def read_xml_scoring(path: Path, text: str, recording: Recording | None) -> Scoring:
     try:
         root = fromstring(text.lstrip())
     except DefusedXmlException:
-        raise FormatError(f"{path}: the XML declares entities, which are not allowed") from None
+        raise file_error(path, english("the XML declares entities, which are not allowed")) from None
     except (ParseError, ValueError) as error:
-        raise FormatError(f"{path}: not well-formed XML ({error})") from None
+        raise file_error(path, english("not well-formed XML ({error})"), error=error) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag == "PSGAnnotation":
-        return scoring_from(path, _nsrr(path, root))
+        return _with_unsure(_with_depths(scoring_from(path, _nsrr(path, root)), root))
     if root.tag == "CMPStudyConfig":
-        return scoring_from(path, _profusion(path, root))
+        return _with_unsure(scoring_from(path, _profusion(path, root)))
     if root.tag == "PatientStudy":
         return _philips(path, root, recording)
-    raise FormatError(f"{path}: XML with the root <{root.tag[:40]}> is not an NSRR, Profusion or Philips scoring")
+    if root.tag == "EventExport":
+        return read_embla_xml(path, root, recording)
+    raise file_error(
+        path,
+        english("XML with the root <{root}> is not an NSRR, Profusion, Philips or Embla scoring"),
+        root=root.tag[:40],
+    )
 
 
-def _number(path: Path, text: str | None, what: str) -> float:
+def _number(path: Path, text: str | None) -> float:
     try:
         return float((text or "").replace(",", "."))
     except ValueError:
-        raise FormatError(f"{path}: {(text or '')[:40]!r} is not a valid {what}") from None
+        raise file_error(path, english("{text} is not a number of seconds"), text=repr((text or "")[:40])) from None
 
 
-def _scored_event(path: Path, event: Element, label: str) -> Annotation:
-    onset_s = _number(path, event.findtext("Start"), "start")
-    return Annotation(onset_s, _number(path, event.findtext("Duration") or "0", "duration"), label)
+def _scored_event(path: Path, event: Element, label: str) -> Iterator[Annotation]:
+    onset_s = _number(path, event.findtext("Start"))
+    duration_s = _number(path, event.findtext("Duration") or "0")
+    channel = (event.findtext("SignalLocation") or event.findtext("Input") or "").strip()
+    yield Annotation(onset_s, duration_s, on_channel(label, channel))
+    if (note := event.findtext("Notes")) and not isinstance(meaning_of(label), Stage):
+        yield Annotation(onset_s, 0.0, NOTE + note)
+
+
+def _with_unsure(scoring: Scoring) -> Scoring:
+    """`Unsure` is a hypopnea in MESA and MrOS. The user's mapping of it has been applied already, and wins."""
+    unsure = [
+        e.type is EpisodeType.OTHER and "unsure" in map(plain_words, e.label.split("|")) for e in scoring.episodes
+    ]
+    if not any(unsure):
+        return scoring
+    episodes = (
+        replace(e, type=EpisodeType.HYPOPNEA) if is_it else e for e, is_it in zip(scoring.episodes, unsure, strict=True)
+    )
+    note = english(
+        "{count} episodes labeled Unsure are counted as hypopneas, as in the MESA and MrOS studies. "
+        "In CHAT that label means a mixed apnea; map it if so."
+    )
+    return replace(scoring, episodes=tuple(episodes), notes=(*scoring.notes, note.format(count=sum(unsure))))
+
+
+def _with_depths(scoring: Scoring, root: Element) -> Scoring:
+    """The file's own nadirs and baselines, which stand where no recording is at hand to measure them."""
+    depths = {}
+    for event in root.iterfind(".//ScoredEvent[SpO2Nadir]"):
+        with suppress(ValueError):
+            start, nadir, baseline = (
+                float(event.findtext(tag) or "") for tag in ("Start", "SpO2Nadir", "SpO2Baseline")
+            )
+            if 0 < nadir <= baseline <= 100:
+                depths[start] = nadir, round(baseline - nadir, 1)
+    episodes = (
+        replace(e, spo2_nadir=depth[0], desaturation=depth[1])
+        if e.type is EpisodeType.DESATURATION and (depth := depths.get(e.onset_s))
+        else e
+        for e in scoring.episodes
+    )
+    return replace(scoring, episodes=tuple(episodes))
 
 
 def _nsrr(path: Path, root: Element) -> Iterator[Annotation]:
     for event in root.iter("ScoredEvent"):
-        concept = event.findtext("EventConcept") or ""
-        if (event.findtext("EventType") or "").startswith("Stages") and not isinstance(meaning_of(concept), Stage):
-            concept = "unscored"
-        if plain_words(concept) != plain_words(_NSRR_START):
-            yield _scored_event(path, event, concept)
+        concept, kind = event.findtext("EventConcept") or "", event.findtext("EventType") or ""
+        word, _, again = concept.partition("|")
+        if kind.startswith("Stages") and not isinstance(meaning_of(concept), Stage):
+            concept = "unscored" if again.strip().isdigit() else concept
+        elif word == again:
+            concept = word.replace(BAR, "|") if kind == OTHER_TYPE else word
+        if plain_words(concept) != plain_words(START_CONCEPT):
+            yield from _scored_event(path, event, concept)
 
 
 def _profusion(path: Path, root: Element) -> Iterator[Annotation]:
     for event in root.iter("ScoredEvent"):
-        yield _scored_event(path, event, event.findtext("Name") or "")
-    epoch_s = _number(path, root.findtext("EpochLength") or f"{EPOCH_S}", "epoch length")
+        yield from _scored_event(path, event, event.findtext("Name") or "")
+    epoch_s = _number(path, root.findtext("EpochLength") or f"{EPOCH_S}")
     for epoch, stage in enumerate(root.iter("SleepStage")):
         yield Annotation(epoch * epoch_s, epoch_s, _PROFUSION_STAGES.get((stage.text or "").strip(), "unscored"))
 
 
 def _philips(path: Path, root: Element, recording: Recording | None) -> Scoring:
     annotations = [
-        Annotation(
-            _number(path, e.get("Start"), "start"), _number(path, e.get("Duration", "0"), "duration"), e.get("Type", "")
-        )
+        Annotation(_number(path, e.get("Start")), _number(path, e.get("Duration", "0")), e.get("Type", ""))
         for e in root.iter("Event")
         if e.get("Type") != "Gain"  # a display setting
     ]
+    annotations += [
+        Annotation(_number(path, item.get("Start")), 0.0, f"Position {item.get('Position')}")
+        for item in root.iter("BodyPositionItem")
+    ]
+    for tag in ("LightsOff", "LightsOn"):  # 0 where nobody marked them
+        if time_s := _number(path, root.findtext(f".//Session/{tag}") or "0"):
+            annotations.append(Annotation(time_s, 0.0, tag))
+    length_s = _number(path, root.findtext(".//Session/Duration") or "0")
     stagings = [list(staging) for who in ("User", "Machine") for staging in root.iterfind(f".//{who}Staging/*")]
     scored = [s for s in stagings if any(meaning_of(stage.get("Type", "")) in tuple(Stage)[:-1] for stage in s)]
     if scored:
-        starts = [_number(path, stage.get("Start"), "start") for stage in scored[0]]
-        end_s = max(_number(path, root.findtext(".//Session/Duration") or "0", "duration"), starts[-1])
+        starts = [_number(path, stage.get("Start")) for stage in scored[0]]
+        end_s = max(length_s, starts[-1])
         for stage, start_s, until_s in zip(scored[0], starts, [*starts[1:], end_s], strict=True):
             label = stage.get("Type", "")
             annotations.append(
                 Annotation(start_s, until_s - start_s, label if isinstance(meaning_of(label), Stage) else "unscored")
             )
-    scoring = scoring_from(path, annotations)
+    scoring = scoring_from(path, annotations, length_s)
     if scored and scored[0] not in [list(staging) for staging in root.iterfind(".//UserStaging/*")]:
-        scoring = replace(scoring, notes=("The stages are the machine's; the file has none by a user.",))
+        scoring = replace(scoring, notes=(english("The stages are the machine's; the file has none by a user."),))
     try:
         start = datetime.fromisoformat(root.findtext(".//RecordingStart") or "").replace(tzinfo=None)
     except ValueError:
         return scoring
     return align(scoring, start, recording, dated=True)
-
-
-def _nsrr_names(text: str) -> tuple[str, str]:
-    """EventType and EventConcept."""
-    meaning = meaning_of(text)
-    if isinstance(meaning, Stage):
-        return "Stages|Stages", _NSRR_STAGES[meaning]
-    if meaning is EpisodeType.AROUSAL:
-        return "Arousals|Arousals", "Arousal|Arousal ()"
-    if meaning is EpisodeType.DESATURATION:
-        return "Respiratory|Respiratory", "SpO2 desaturation|SpO2 desaturation"
-    if meaning.is_respiratory:
-        return "Respiratory|Respiratory", f"{text}|{text.title()}"
-    return "", re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
-
-
-def write_nsrr(path: Path, scoring: Scoring, recording: Recording | None) -> None:
-    root = Element("PSGAnnotation")
-    SubElement(root, "EpochLength").text = f"{scoring.hypnogram.epoch_s if scoring.hypnogram else EPOCH_S:g}"
-    events = SubElement(root, "ScoredEvents")
-    opening = [Annotation(0, recording.duration_s, _NSRR_START)] if recording else []
-    for onset_s, duration_s, text in opening + annotations_of(scoring):
-        event = SubElement(events, "ScoredEvent")
-        values = (*_nsrr_names(text), f"{round(onset_s, 4)}", f"{round(duration_s, 4)}")
-        for tag, value in zip(("EventType", "EventConcept", "Start", "Duration"), values, strict=True):
-            SubElement(event, tag).text = value
-    indent(root)
-    ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)

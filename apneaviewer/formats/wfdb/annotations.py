@@ -26,10 +26,12 @@ from apneaviewer.formats.common.annotations import (
     scoring_from,
     split_long,
 )
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import read_start, read_whole
 from apneaviewer.formats.common.text import decode_field
 from apneaviewer.formats.wfdb.header import is_wfdb_header, read_wfdb_header
-from apneaviewer.model import EPOCH_S, FormatError, Recording, Scoring, Stage, WindowLabel
+from apneaviewer.model import EPOCH_S, Recording, Scoring, Stage, WindowLabel
+from apneaviewer.model.language import english
 
 _NORMAL, _APNEA, _SKIP, _CHANNEL, _NOTE = 1, 8, 59, 62, 63
 _LAST_CODE = 49
@@ -76,7 +78,7 @@ def _parse(path: Path, data: bytes) -> list[_Mark]:
         elif code == _CHANNEL:
             channel = value
             marks[-1] = marks[-1]._replace(channel=channel)
-    raise FormatError(f"{path}: not a scoring that apneaviewer knows, or a WFDB annotation file that is cut off")
+    raise file_error(path, english("not a scoring that apneaviewer knows, or a WFDB annotation file that is cut off"))
 
 
 def _rate(path: Path, marks: list[_Mark], recording: Recording | None) -> float:
@@ -87,7 +89,7 @@ def _rate(path: Path, marks: list[_Mark], recording: Recording | None) -> float:
     for header in (path.with_suffix(".hea"), recording and recording.path):
         if header and header.is_file() and is_wfdb_header(read_start(header)):
             return read_wfdb_header(header).frame_rate_hz
-    raise FormatError(f"{path}: states no sampling rate; put its header {path.stem}.hea beside it")
+    raise file_error(path, english("states no sampling rate; put its header {stem}.hea beside it"), stem=path.stem)
 
 
 def read_wfdb_annotations(path: Path, recording: Recording | None) -> Scoring:
@@ -100,7 +102,9 @@ def read_wfdb_annotations(path: Path, recording: Recording | None) -> Scoring:
     if marks and all(mark.code in (_NORMAL, _APNEA) for mark in marks) and min(steps, default=_MINUTE_S) > 30:
         scoring = Scoring("Expert", windows=tuple(_minute(mark, rate_hz) for mark in marks), files=(path,))
         if steps and abs(min(steps) - _MINUTE_S) > 1:
-            note = f"Its marks lie {min(steps):g} s apart, not 60 s: it was made for another sampling rate."
+            note = english("Its marks lie {seconds} s apart, not 60 s: it was made for another sampling rate.").format(
+                seconds=f"{min(steps):g}"
+            )
             return replace(scoring, notes=(note,))
         return scoring
     noted = [mark for mark in marks if mark.note.strip()]
@@ -108,10 +112,14 @@ def read_wfdb_annotations(path: Path, recording: Recording | None) -> Scoring:
     if staged > 0.9 * len(noted) and not any(mark.note.startswith(("(", "N")) for mark in noted):
         return _slpdb_scoring(path, noted, rate_hz)
     if marks and not noted:
-        raise FormatError(f"{path}: holds heartbeat or other marks, but no sleep scoring")
+        raise file_error(path, english("holds heartbeat or other marks, but no sleep scoring"))
     unpaired: list[_Mark] = []
     scoring = scoring_from(path, join_long(_bracketed(marks, rate_hz, unpaired)))
-    return replace(scoring, notes=(f"{len(unpaired)} episode(s) lack a start or an end.",)) if unpaired else scoring
+    return (
+        replace(scoring, notes=(english("{count} episode(s) lack a start or an end.").format(count=len(unpaired)),))
+        if unpaired
+        else scoring
+    )
 
 
 def _minute(mark: _Mark, rate_hz: float) -> WindowLabel:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import YEARS, check_channels, check_rate, read_whole
 from apneaviewer.formats.common.text import decode_text
-from apneaviewer.model import FormatError
+from apneaviewer.model.language import english
 
 _NUMBER = r"[-+]?(?:[0-9]{1,20}[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
 _COUNT = "[0-9]{1,15}"
@@ -72,13 +73,18 @@ def read_wfdb_header(path: Path) -> WfdbHeader:
     first, *lines = _lines(read_whole(path)) or [""]
     record = _RECORD_LINE.fullmatch(first)
     if not record:
-        raise FormatError(f"{path}: {first[:60]!r} is not the first line of a WFDB header")
+        raise file_error(path, english("{text} is not the first line of a WFDB header"), text=repr(first[:60]))
     check_channels(path, int(record["signals"]))
     rate_hz = _decimal(record["rate"]) if record["rate"] else _DEFAULT_RATE_HZ
     check_rate(path, rate_hz)
     expected = int(record["segments"] or record["signals"])
     if len(lines) < expected:
-        raise FormatError(f"{path}: the header announces {expected} signals or segments but describes {len(lines)}")
+        raise file_error(
+            path,
+            english("the header announces {expected} signals or segments but describes {count}"),
+            expected=expected,
+            count=len(lines),
+        )
     warnings: list[str] = []
     lines = lines[:expected]
     segments = tuple(_parse_segment(path, line) for line in lines) if record["segments"] else ()
@@ -98,20 +104,24 @@ def _decimal(text: str) -> float:
 def _parse_segment(path: Path, line: str) -> tuple[str, int]:
     segment = re.fullmatch(rf"([\w.~-]+)\s+({_COUNT})", line)
     if not segment:
-        raise FormatError(f"{path}: {line[:60]!r} does not describe a segment")
+        raise file_error(path, english("{text} does not describe a segment"), text=repr(line[:60]))
     return segment[1], int(segment[2])
 
 
 def _parse_signal(path: Path, line: str, index: int, warnings: list[str]) -> WfdbSignal:
     found = _SIGNAL_LINE.fullmatch(line)
     if not found or "\0" in line:
-        raise FormatError(f"{path}: {line[:60]!r} does not describe a signal")
+        raise file_error(path, english("{text} does not describe a signal"), text=repr(line[:60]))
     label = found["label"] or f"Signal {index + 1}"
     gain, zero = _decimal(found["gain"] or "0"), int(found["zero"] or 0)
     if not gain:
-        warnings.append(f"{label} has no gain, so it is uncalibrated.")
+        warnings.append(english("{label} has no gain, so it is uncalibrated.").format(label=label))
     elif "," in found["gain"]:
-        warnings.append(f"The gain {found['gain']} of {label} was read as {gain:g}.")
+        warnings.append(
+            english("The gain {found} of {label} was read as {gain}.").format(
+                found=found["gain"], label=label, gain=f"{gain:g}"
+            )
+        )
     return WfdbSignal(
         file=found["file"],
         format=found["format"],
@@ -135,7 +145,7 @@ def _parse_date(text: str | None, warnings: list[str]) -> date | None:
                 return date(year, month, day)
         except (ValueError, OverflowError):
             pass
-        warnings.append(f"The start date {text!r} is not valid, so the date is unknown.")
+        warnings.append(english("The start date {text} is not valid, so the date is unknown.").format(text=repr(text)))
     return None
 
 
@@ -146,5 +156,7 @@ def _parse_time(text: str | None, warnings: list[str]) -> time | None:
         hour, minute, second = ["0", "0", *text.split(":")][-3:]
         return time(int(hour), int(minute), int(float(second)), round(float(second) % 1 * 1e6))
     except (ValueError, OverflowError):
-        warnings.append(f"The start time {text!r} is not valid, so elapsed time is shown.")
+        warnings.append(
+            english("The start time {text} is not valid, so elapsed time is shown.").format(text=repr(text))
+        )
         return None

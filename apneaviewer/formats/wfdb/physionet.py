@@ -3,11 +3,13 @@
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from http.client import HTTPException
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from ssl import SSLCertVerificationError
 from threading import Event, Thread
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlsplit
@@ -15,6 +17,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 from apneaviewer.formats.wfdb.physionet_catalog import Database
 from apneaviewer.model import VERSION, ApneaViewerError, Progress, no_progress
+from apneaviewer.model.language import english
 from apneaviewer.model.paths import cache_folder
 from apneaviewer.storage.atomic import replacing
 
@@ -53,7 +56,11 @@ def download_record(database: Database, record: str, progress: Progress = no_pro
     listed = b"".join(fetch_small(f"{folder_url}/{_CHECKSUMS}"))
     checksums = _parse_checksums(listed)
     if unlisted := next((file.name for file in files if file.name not in checksums), None):
-        raise ApneaViewerError(f"{database.name}/{unlisted}: not in the database's {_CHECKSUMS}, so it was not fetched")
+        raise ApneaViewerError(
+            english("{name}/{unlisted}: not in the database's {listing}, so it was not fetched").format(
+                name=database.name, unlisted=unlisted, listing=_CHECKSUMS
+            )
+        )
     with suppress(OSError):  # the write that follows names the cause
         listing.parent.mkdir(parents=True, exist_ok=True)
     # No file gets its name until all are checked, and the one to open gets it last.
@@ -66,7 +73,11 @@ def download_record(database: Database, record: str, progress: Progress = no_pro
                 else:
                     output.writelines(fetch_small(url))
             if _checksum(temporary) != checksums[file.name]:
-                raise ApneaViewerError(f"{database.name}/{file.name}: does not match its checksum; nothing was kept")
+                raise ApneaViewerError(
+                    english("{name}/{file}: does not match its checksum; nothing was kept").format(
+                        name=database.name, file=file.name
+                    )
+                )
         pending.enter_context(replacing(listing)).write_bytes(listed)
     return files[0]
 
@@ -76,7 +87,11 @@ def _base_url() -> str:
     with suppress(ValueError):
         if urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname:
             return url
-    raise ApneaViewerError(f"{_URL_VARIABLE} is {url!r}, which is not an http or https address")
+    raise ApneaViewerError(
+        english("{variable} is {url}, which is not an http or https address").format(
+            variable=_URL_VARIABLE, url=repr(url)
+        )
+    )
 
 
 def _parse_checksums(listing: bytes) -> dict[str, str]:
@@ -136,15 +151,45 @@ def _transfer(url: str, most_bytes: int, abandoned: Event) -> Iterator[tuple[byt
             while not abandoned.is_set() and (chunk := reply.read1(_CHUNK_BYTES)):
                 received += len(chunk)
                 if max(size, received) > most_bytes:
-                    raise ApneaViewerError(f"{name}: {host} sends more than the limit of {most_bytes // 10**6} MB")
+                    raise ApneaViewerError(
+                        english("{name}: {host} sends more than the limit of {limit} MB").format(
+                            name=name, host=host, limit=most_bytes // 10**6
+                        )
+                    )
                 yield chunk, received / size if size else 0.0
         if received < size:
-            raise ConnectionError(f"{received:,} of {size:,} bytes arrived")
+            raise ConnectionError(
+                english("{received} of {size} bytes arrived").format(received=f"{received:,}", size=f"{size:,}")
+            )
     except HTTPError as error:
         with closing(error):
-            raise ApneaViewerError(f"{name}: {host} answered with error {error.code} ({error.reason})") from None
+            raise ApneaViewerError(
+                english("{name}: {host} answered with error {code} ({reason})").format(
+                    name=name, host=host, code=error.code, reason=error.reason
+                )
+            ) from None
     except URLError as error:
+        if isinstance(error.reason, SSLCertVerificationError):
+            raise ApneaViewerError(_certificate_problem(host)) from None
         cause = getattr(error.reason, "strerror", None) or error.reason
-        raise ApneaViewerError(f"{host} cannot be reached ({cause}); check the network connection") from None
+        raise ApneaViewerError(
+            english("{host} cannot be reached ({cause}); check the network connection").format(host=host, cause=cause)
+        ) from None
     except (OSError, HTTPException, ValueError) as error:
-        raise ApneaViewerError(f"{name}: the transfer broke off ({error}); nothing was kept, so try again") from None
+        raise ApneaViewerError(
+            english("{name}: the transfer broke off ({error}); nothing was kept, so try again").format(
+                name=name, error=error
+            )
+        ) from None
+
+
+def _certificate_problem(host: str | None) -> str:
+    if sys.platform == "darwin":
+        return english(
+            "the certificate of {host} cannot be checked. Python from python.org has no certificates until they are "
+            "installed: run Install Certificates.command, in its folder under Applications"
+        ).format(host=host)
+    return english(
+        "the certificate of {host} cannot be checked. This computer's certificates may be missing or out of date, "
+        "or a proxy may stand in between"
+    ).format(host=host)

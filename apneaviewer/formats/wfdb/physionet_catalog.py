@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from apneaviewer.model import ApneaViewerError
+from apneaviewer.model.language import english
 
 LICENSE = "Open Data Commons Attribution License v1.0 (https://opendatacommons.org/licenses/by/1-0/)"
 PHYSIONET_CITATION = (
@@ -73,7 +74,15 @@ def find_records(name: str) -> tuple[Database, tuple[str, ...]]:
     database_name, _, record = name.strip().lower().partition("/")
     database = next((database for database in DATABASES if database.name == database_name), None)
     if database is None:
-        raise ApneaViewerError(f"{name}: no such database; choose {', '.join(d.name for d in DATABASES)}")
+        raise ApneaViewerError(
+            english("{name}: no such database; choose {choices}").format(
+                name=name, choices=", ".join(d.name for d in DATABASES)
+            )
+        )
     if record and record not in database.records:
-        raise ApneaViewerError(f"{name}: no such record with breathing signals; choose {', '.join(database.records)}")
+        raise ApneaViewerError(
+            english("{name}: no such record with breathing signals; choose {choices}").format(
+                name=name, choices=", ".join(database.records)
+            )
+        )
     return database, (record,) if record else database.records

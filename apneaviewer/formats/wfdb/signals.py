@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import check_channels, check_duration, check_rate
 from apneaviewer.formats.wfdb.header import WfdbHeader, WfdbSignal, read_wfdb_header
-from apneaviewer.model import Channel, Floats, FormatError, Recording, Span
+from apneaviewer.model import Channel, Floats, Recording, Span
+from apneaviewer.model.language import english
 
 # Bytes for each sample (0 if compressed), and the bits of the sample whose lowest value means "missing".
 _FORMATS = {
@@ -27,11 +29,13 @@ class _SignalFile:
         self.path = (header.path.parent / signals[0].file).absolute()
         self.signals = signals
         if signals[0].format not in _FORMATS:
-            raise FormatError(f"{header.path}: {signals[0].format} is not a WFDB signal format")
+            raise file_error(header.path, english("{number} is not a WFDB signal format"), number=signals[0].format)
         if any(signal.format != signals[0].format for signal in signals):
-            raise FormatError(f"{header.path}: the signals of {signals[0].file} are not all of one format")
+            raise file_error(
+                header.path, english("the signals of {name} are not all of one format"), name=signals[0].file
+            )
         if not self.path.is_file():
-            raise FormatError(f"{header.path}: its signal file {signals[0].file} is missing")
+            raise file_error(header.path, english("its signal file {name} is missing"), name=signals[0].file)
         self._size = self.path.stat().st_size
         self.n_frames = self._count_frames(header, warnings)
         self._last: tuple[tuple[int, int], list[np.ndarray]] | None = None
@@ -42,11 +46,17 @@ class _SignalFile:
         frame_bytes = _FORMATS[self.signals[0].format][0] * sum(signal.per_frame for signal in self.signals)
         held = int((self._size - self.signals[0].byte_offset) / frame_bytes + 1e-6) if frame_bytes else header.n_frames
         if held <= max(signal.skew for signal in self.signals):
-            raise FormatError(f"{header.path}: its signal file {self.path.name} holds no samples")
+            raise file_error(header.path, english("its signal file {name} holds no samples"), name=self.path.name)
         if not header.n_frames:
-            warnings.append(f"The header gives no length; the size of {self.path.name} was used.")
+            warnings.append(
+                english("The header gives no length; the size of {name} was used.").format(name=self.path.name)
+            )
         elif held < header.n_frames:
-            warnings.append(f"{self.path.name} is cut off: it holds {held} of {header.n_frames} frames.")
+            warnings.append(
+                english("{name} is cut off: it holds {held} of {n_frames} frames.").format(
+                    name=self.path.name, held=held, n_frames=header.n_frames
+                )
+            )
         return min(held, header.n_frames or held)
 
     def samples(self, index: int, first: int, stop: int) -> Floats:
@@ -76,7 +86,7 @@ class _SignalFile:
         start = 0 if signals[0].format == "8" else first  # differences add up from the first sample only
         try:
             if self.path.stat().st_size < self._size:
-                raise FormatError(f"{self.path}: the file has become shorter since it was opened")
+                raise file_error(self.path, english("the file has become shorter since it was opened"))
             decoded = wfdb.io._signal._rd_dat_signals(
                 file_name=self.path.name,
                 dir_name=str(self.path.parent),
@@ -92,9 +102,11 @@ class _SignalFile:
                 sampto=stop,
             )
         except OSError as error:
-            raise FormatError(f"{self.path}: can no longer be read: {error.strerror or error}") from error
+            raise file_error(
+                self.path, english("can no longer be read: {error}"), error=error.strerror or error
+            ) from error
         except (ValueError, TypeError, RuntimeError, IndexError, OverflowError) as error:
-            raise FormatError(f"{self.path}: its samples cannot be decoded ({error})") from error
+            raise file_error(self.path, english("its samples cannot be decoded ({error})"), error=error) from error
         return [values[(first - start) * s.per_frame :] for values, s in zip(decoded, signals, strict=True)]
 
 
@@ -141,11 +153,13 @@ def read_wfdb(path: Path) -> Recording:
             _add_pieces(layout, part, opened, frame, length)
         frame += length
     if not frame or not layout:
-        raise FormatError(f"{path}: the record has no signals")
+        raise file_error(path, english("the record has no signals"))
     check_channels(path, len(layout))
     check_duration(path, frame / header.frame_rate_hz)
     if gaps:
-        warnings.append(f"The recording has {len(gaps)} gap(s), which are left out of the hours.")
+        warnings.append(
+            english("The recording has {count} gap(s), which are left out of the hours.").format(count=len(gaps))
+        )
     channels = []
     for signal, pieces in layout.values():
         check_rate(path, rate_hz := header.frame_rate_hz * signal.per_frame)
@@ -179,7 +193,9 @@ def _add_pieces(
     for position, signal in enumerate(part.signals):
         known, pieces = layout.setdefault((signal.label, labels[:position].count(signal.label)), (signal, []))
         if known.per_frame != signal.per_frame:
-            raise FormatError(f"{part.path}: {signal.label} changes its sampling rate between segments")
+            raise file_error(
+                part.path, english("{label} changes its sampling rate between segments"), label=signal.label
+            )
         if id(signal) in places:
             file, index = places[id(signal)]
             pieces.append(_Piece(file, index, first_frame, min(length, file.n_frames)))

@@ -1,0 +1,148 @@
+"""Nights in which the clocks change. Most files give local time and do not say whether their clock followed."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from apneaviewer.formats.common.alignment import DAY_S, NO_START_TIME, clock_offset
+from apneaviewer.formats.common.timestamps import Timeline
+from apneaviewer.model import Floats, Recording
+from apneaviewer.model.language import english
+
+HOUR_S = 3600.0
+_DISORDER_S = 60.0
+"""Rows may be out of order by this much without any change of the clock."""
+
+_WENT_BACK = english("The clocks went back an hour in this night. The rows were taken in their order.")
+_WENT_FORWARD = english("The clocks went forward an hour in this night. The times after that were moved to match.")
+_MAY_HAVE_CHANGED = english(
+    "In some countries the clocks change in this night. The times show no change and were taken as written; "
+    "check that the later ones are not off by an hour."
+)
+
+
+def _changes_on(day: date) -> tuple[int, tuple[int, ...]]:
+    """Back (-1), forward (1) or neither, and the hours that are repeated or skipped in one country or another."""
+    if day.weekday() == 6:
+        week, is_last = (day.day + 6) // 7, (day + timedelta(7)).month != day.month
+        if is_last and day.month in (3, 10):  # Europe
+            return (1 if day.month == 3 else -1), (2, 1, 3)
+        if (day.month, week) == (11, 1):  # North America
+            return -1, (1,)
+        if (day.month, week) == (4, 1):  # Australia and New Zealand
+            return -1, (2,)
+        if (day.month, week) in ((3, 2), (10, 1)) or (is_last and day.month == 9):  # the same three
+            return 1, (2,)
+    return 0, ()
+
+
+def _candidates(first_day: date, seconds: Floats) -> Iterator[tuple[int, float]]:
+    """Each direction with the start of its hour, in seconds from midnight of the first day."""
+    for days in range(int(seconds.min() // DAY_S), min(int(seconds.max() // DAY_S), 30) + 1):
+        direction, hours = _changes_on(first_day + timedelta(days))
+        yield from ((direction, days * DAY_S + hour * HOUR_S) for hour in hours)
+
+
+def through_clock_changes(timeline: Timeline, recording: Recording | None = None) -> Timeline:
+    """The timeline in seconds that really passed. A scoring's recording gives the date and the length of its night."""
+    seconds = timeline.seconds
+    if timeline.utc_offset_s is not None or len(seconds) == 0:
+        return timeline
+    day, night = timeline.day, (float(seconds.min()), float(seconds.max()))
+    if recording and recording.clock:
+        first_s = clock_offset(timeline.moment(night[0]), recording, dated=day is not None)
+        night = (night[0] - first_s, night[0] - first_s + recording.duration_s)
+        if recording.start and not day:
+            day = recording.start.date() - timedelta(night[0] // DAY_S)
+    began_s = min(night[0], seconds.min()) if abs(night[0] - seconds.min()) < DAY_S else seconds.min()
+    known = list(_candidates(day, np.append(seconds, began_s))) if day else []
+    known = [
+        (direction, hour_s) for direction, hour_s in known if began_s < hour_s + HOUR_S and seconds.max() >= hour_s
+    ]
+    if (repeated := _after_repeat(seconds, [hour_s for direction, hour_s in known if direction < 0])) is not None:
+        return _noted(replace(timeline, seconds=seconds + HOUR_S * repeated), _WENT_BACK)
+    for hour_s in (hour_s for direction, hour_s in known if direction > 0 and began_s < hour_s):
+        later = seconds >= hour_s
+        if later.any() and seconds[later].min() >= hour_s + HOUR_S:
+            overshoot_s = seconds.max() - night[1]
+            if 0 < overshoot_s <= HOUR_S or _skips_just(seconds, hour_s) or _skipped_here(timeline, day, hour_s):
+                return _noted(replace(timeline, seconds=seconds - HOUR_S * later), _WENT_FORWARD)
+    unsettled = any(direction < 0 or not (seconds // HOUR_S == hour_s // HOUR_S).any() for direction, hour_s in known)
+    return _noted(timeline, _MAY_HAVE_CHANGED) if unsettled and recording else timeline
+
+
+def _noted(timeline: Timeline, note: str) -> Timeline:
+    return replace(timeline, clock_note=note)
+
+
+def _after_repeat(seconds: Floats, known_hours: list[float]) -> Floats | None:
+    """1 for each row after the clock went back, or None if the rows show no such step."""
+    steps = np.diff(seconds)
+    backward = np.flatnonzero(steps < -_DISORDER_S)
+    in_one_hour = backward[seconds[backward] // HOUR_S == seconds[backward + 1] // HOUR_S]
+    repeats = [row for row in in_one_hour.tolist() if seconds[row] // HOUR_S * HOUR_S in known_hours]
+    if not repeats and len(backward) == 1 and len(seconds) > 20:
+        # On any date, rows that follow each other closely and then step back an hour leave no doubt.
+        is_whole_hour = abs(steps[backward[0]] + HOUR_S) <= 2 * np.median(steps) <= 2 * _DISORDER_S
+        repeats = backward.tolist() if is_whole_hour and seconds.min() < seconds[backward[0] + 1] else []
+    if not repeats:
+        return None
+    # A table that is grouped by type goes through the night several times.
+    restarts = np.append(np.setdiff1d(backward, repeats), len(steps))
+    later = seconds > seconds[repeats[0]] if len(restarts) == 1 else seconds // HOUR_S > seconds[repeats[0]] // HOUR_S
+    for row in repeats:
+        later[row + 1 : restarts[np.searchsorted(restarts, row)] + 1] = True
+    if len(restarts) == 1:
+        later[: repeats[0] + 1] = False
+    return later.astype(float)
+
+
+def _skips_just(seconds: Floats, hour_s: float) -> bool:
+    """Whether rows that follow each other closely leave out that hour and no more."""
+    before, after = seconds[seconds < hour_s], seconds[seconds >= hour_s]
+    return len(before) > 0 and after.min() - before.max() <= HOUR_S + _DISORDER_S
+
+
+def _skipped_here(timeline: Timeline, day: date | None, hour_s: float) -> bool:
+    """Whether this computer's own time zone skips that hour."""
+    moment: datetime = replace(timeline, day=day).moment(hour_s + HOUR_S / 2)
+    try:
+        return time.localtime(moment.timestamp()).tm_hour != moment.hour
+    except (OSError, OverflowError, ValueError):
+        return False
+
+
+def lengths_between(onsets: Timeline, ends: Timeline) -> Floats:
+    """From each onset to its end, as written, also where midnight or a change of the clock lies between them."""
+    zones_s = (ends.utc_offset_s or 0) - (onsets.utc_offset_s or 0)
+    lengths = (ends.seconds - zones_s - onsets.seconds + DAY_S / 2) % DAY_S - DAY_S / 2
+    ends_early_in_hour = (onsets.seconds + lengths) // HOUR_S == onsets.seconds // HOUR_S
+    lengths[(lengths < -HOUR_S + 600) & ends_early_in_hour] += HOUR_S
+    if onsets.day and onsets.utc_offset_s is None and len(lengths):
+        for hour_s in (hour_s for direction, hour_s in _candidates(onsets.day, onsets.seconds) if direction > 0):
+            leaps = (onsets.seconds < hour_s) & (onsets.seconds + lengths >= hour_s + HOUR_S)
+            lengths[leaps & (lengths < HOUR_S + 600)] -= HOUR_S
+    return lengths
+
+
+def onsets_on_axis(
+    timeline: Timeline, recording: Recording | None, zero_s: float | None = None
+) -> tuple[Floats, tuple[str, ...]]:
+    """Clock times as seconds from the recording's start, and what the user should know of that.
+
+    Without a recording's clock they count from `zero_s`, a start that the file states, or else from the first.
+    """
+    timeline = through_clock_changes(timeline, recording)
+    first_s = float(timeline.seconds.min()) if zero_s is None else zero_s
+    start, notes, offset_s = timeline.moment(first_s), timeline.notes, 0.0
+    if recording and recording.clock:
+        offset_s = clock_offset(start, recording, dated=timeline.day is not None)
+    elif recording:
+        notes += (NO_START_TIME.format(time=f"{start:%H:%M:%S}"),)
+    elif zero_s is None:
+        text = english("It gives clock times and no recording is at hand, so onsets count from {time}.")
+        notes += (text.format(time=f"{start:%H:%M:%S}"),)
+    return np.round(timeline.seconds - first_s + offset_s, 6), notes

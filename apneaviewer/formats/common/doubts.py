@@ -1,0 +1,59 @@
+"""What could make the count of an imported scoring wrong without anyone noticing."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from apneaviewer.formats.common.labels import mark_of
+from apneaviewer.formats.common.mapped_labels import label_key, mapped_labels
+from apneaviewer.model import Caution, EpisodeType, Scoring
+from apneaviewer.model.language import english
+
+_LIKE_BREATHING = re.compile(r"(?i)(a|po)pn|obstru|[cz]entral|unsure|resp\w* ev")
+_LISTED = 30
+
+
+def uncounted_labels(scoring: Scoring) -> list[tuple[str, int]]:
+    """Each label that neither we nor the user know, with its number. Those that sound like breathing come first."""
+    written = Counter(e.label for e in scoring.episodes if e.type is EpisodeType.OTHER and e.label)
+    counts: Counter[str] = Counter()
+    spelling: dict[str, str] = {}
+    mapped = mapped_labels() if written else {}
+    for label, count in written.items():
+        if (key := label_key(label)) not in mapped and not mark_of(label):
+            counts[spelling.setdefault(key, label)] += count
+    return sorted(counts.items(), key=lambda item: (not _LIKE_BREATHING.search(item[0]), -item[1], item[0]))
+
+
+def with_doubts(scoring: Scoring) -> Scoring:
+    """With a note on each doubt, and a caution if apneas or hypopneas may be among what is not counted."""
+    uncounted = uncounted_labels(scoring)
+    cautions = scoring.cautions
+    if suspects := sum(count for label, count in uncounted if _LIKE_BREATHING.search(label)):
+        text = english(
+            "{count} entries of this scoring may be apneas or hypopneas, but their labels are not known, so they are "
+            "not counted. Say what the labels mean."
+        )
+        cautions += (Caution("uncounted_labels", text.format(count=suspects), english("Labels not counted")),)
+    return replace(scoring, notes=(*scoring.notes, *_notes(scoring, uncounted)), cautions=cautions)
+
+
+def _notes(scoring: Scoring, uncounted: list[tuple[str, int]]) -> Iterator[str]:
+    if uncounted:
+        listed = ", ".join(f"{label[:60]!r} ({count})" for label, count in uncounted[:_LISTED])
+        yield english("Labels that are not known, and so are not counted: {labels}.").format(labels=listed)
+    if rest := uncounted[_LISTED:]:
+        text = english("{labels} further labels, with {count} entries, are not counted either.")
+        yield text.format(labels=len(rest), count=sum(count for _, count in rest))
+    if blank := sum(e.type is EpisodeType.OTHER and not e.label for e in scoring.episodes):
+        yield english("{count} entries have no label and are not counted.").format(count=blank)
+    breathing = [episode for episode in scoring.episodes if episode.type.is_respiratory]
+    if instant := sum(not episode.duration_s for episode in breathing):
+        yield english("{count} apneas or hypopneas have no duration.").format(count=instant)
+    off_s, on_s = scoring.options.start_s, scoring.options.end_s
+    if lit := sum(
+        (off_s is not None and e.end_s <= off_s) or (on_s is not None and e.onset_s >= on_s) for e in breathing
+    ):
+        text = english("{count} apneas or hypopneas lie before lights off or after lights on, and are not counted.")
+        yield text.format(count=lit)

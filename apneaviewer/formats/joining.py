@@ -1,0 +1,205 @@
+"""One recording from several files: parts that follow each other, and signals that were recorded at the same time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from apneaviewer.formats.common.alignment import clock_offset
+from apneaviewer.formats.common.annotations import hypnogram_from, stage_runs
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.common.limits import check_duration
+from apneaviewer.formats.common.roles import with_guessed_roles
+from apneaviewer.formats.parts import Piece, leading, night_stem
+from apneaviewer.model import AnalysisOptions, Channel, Floats, FormatError, Recording, Role, Scoring, Span
+from apneaviewer.model.clock import format_duration, format_time
+from apneaviewer.model.language import english
+
+Read = Callable[[Path], Recording]
+_Placed = tuple[float, Recording]
+"""A file's recording, and where it starts on the axis of the whole."""
+
+_CHECKSUM = "Crc16"
+_SEAM_S = 1.0
+"""Headers give whole seconds, so a pause that is no longer than this is no gap."""
+_OXIMETRY = (Role.SPO2, Role.PULSE)
+
+
+def _read_placed(placed: Sequence[tuple[int, Channel]], first: int, stop: int) -> Floats:
+    values = np.full(stop - first, np.nan)
+    for origin, channel in placed:
+        low, high = max(first, origin), min(stop, origin + channel.n_samples)
+        if low < high:
+            values[low - first : high - first] = channel.read_samples(low - origin, high - origin)
+    return values
+
+
+def _channels_on_axis(placed: Sequence[_Placed], duration_s: float) -> tuple[Channel, ...]:
+    """The channels that are alike in several files become one."""
+    groups: dict[object, list[tuple[int, Channel]]] = {}
+    for offset_s, recording in placed:
+        labels = [channel.label for channel in recording.channels]
+        for index, c in enumerate(recording.channels):
+            if c.label != _CHECKSUM:
+                key = (c.label, c.unit, c.rate_hz, labels[:index].count(c.label))
+                groups.setdefault(key, []).append((round(offset_s * c.rate_hz), c))
+    return tuple(
+        replace(
+            group[0][1], n_samples=round(duration_s * group[0][1].rate_hz), read_samples=partial(_read_placed, group)
+        )
+        for group in groups.values()
+    )
+
+
+def _has_readings(recording: Recording) -> bool:
+    """A CPAP writes a file of oximetry even when no oximeter is attached."""
+    channels = [channel for channel in recording.channels if channel.label != _CHECKSUM]
+    return any(channel.role not in _OXIMETRY or not np.isnan(channel.read().values).all() for channel in channels)
+
+
+def _named_warnings(placed: Sequence[_Placed]) -> tuple[str, ...]:
+    named = english("{path}: {cause}")
+    return tuple(
+        named.format(path=recording.name, cause=text) for _, recording in placed for text in recording.warnings
+    )
+
+
+def _read_each(pieces: Sequence[Piece], first: Piece, read: Read, warnings: list[str]) -> list[_Placed]:
+    """A file that cannot be read does not keep the others from opening."""
+    placed = []
+    for piece in pieces:
+        try:
+            placed.append(((piece.start - first.start).total_seconds(), read(piece.path)))
+        except FormatError as error:
+            warnings.append(str(error))
+    return placed
+
+
+def _with_added(recording: Recording, placed: Sequence[_Placed]) -> Recording:
+    """The recording keeps its start and length, and its own channels keep their places."""
+    files = tuple(file for _, added in placed for file in added.files)
+    return replace(
+        recording,
+        channels=recording.channels + _channels_on_axis(placed, recording.duration_s),
+        files=recording.files + files,
+        added_files=recording.added_files + files,
+        warnings=recording.warnings + _named_warnings(placed),
+    )
+
+
+def _with_simultaneous(recording: Recording, first: Piece, pieces: Sequence[Piece], read: Read) -> Recording:
+    whole = replace(first, duration_s=recording.duration_s)
+    wanted = [p for p in pieces if p.kind != first.kind and (p.shared_s(whole) > _SEAM_S or p.start == first.start)]
+    warnings: list[str] = []
+    placed = [entry for entry in _read_each(wanted, first, read, warnings) if _has_readings(entry[1])]
+    recording = replace(recording, warnings=(*recording.warnings, *warnings))
+    return with_guessed_roles(_with_added(recording, placed)) if placed else recording
+
+
+def one_part(recording: Recording, pieces: Sequence[Piece], read: Read) -> Recording:
+    """A file's recording with what was recorded at the same time, and with word of its night's other parts."""
+    own = next(piece for piece in pieces if recording.path and piece.path.name == recording.path.name)
+    recording = _with_simultaneous(recording, own, pieces, read)
+    others = [piece for piece in pieces if piece.kind == own.kind and piece is not own]
+    if not others:
+        return recording
+    spans = tuple(((p.start - own.start).total_seconds(), (p.end - own.start).total_seconds()) for p in others)
+    note = english("This file is one of the night's {count} parts. The others, of {duration} in all, are not included.")
+    note = note.format(count=len(others) + 1, duration=format_duration(sum(piece.duration_s for piece in others)))
+    if own.by_number:
+        recording = replace(recording, start=own.start, start_time=own.start.time())
+    return replace(recording, other_parts=spans, warnings=(*recording.warnings, note))
+
+
+def whole_night(pieces: list[Piece], read: Read) -> Recording:
+    """All parts on one axis, with gaps between them."""
+    main = leading(pieces)
+    first, warnings = read(main[0].path), list[str]()
+    parts = [(0.0, first), *_read_each(main[1:], main[0], read, warnings)]
+    if len(parts) == 1:
+        return _with_simultaneous(replace(first, warnings=(*first.warnings, *warnings)), main[0], pieces, read)
+    duration_s, gaps = 0.0, list[Span]()
+    for offset_s, part in parts:
+        gaps += [(duration_s, offset_s)] if offset_s - duration_s > _SEAM_S else []
+        gaps += [(offset_s + start_s, offset_s + end_s) for start_s, end_s in part.gaps]
+        duration_s = max(duration_s, offset_s + part.duration_s)
+    check_duration(main[0].path, duration_s)
+    warnings.append(english("The night was joined from {count} parts.").format(count=len(parts)))
+    if any(piece.by_number for piece in main):
+        warnings.append(english("The parts all state the same start, so they were laid end to end by their numbers."))
+    if gaps:
+        warnings.append(
+            english("The recording has {count} gap(s), which are left out of the hours.").format(count=len(gaps))
+        )
+    embedded = [part.embedded.shifted(offset_s) for offset_s, part in parts if part.embedded]
+    joined = replace(
+        first,
+        name=night_stem(main[0].path) + main[0].path.suffix,
+        channels=_channels_on_axis(parts, duration_s),
+        duration_s=duration_s,
+        gaps=tuple(gaps),
+        files=tuple(file for _, part in parts for file in part.files),
+        embedded=merged(embedded) if embedded else None,
+        annotation_count=sum(part.annotation_count for _, part in parts),
+        warnings=(*_named_warnings(parts), *warnings),
+        parts=tuple(parts),
+    )
+    return _with_simultaneous(with_guessed_roles(joined), main[0], pieces, read)
+
+
+def with_oximeter(recording: Recording, oximeter: Recording, offset_s: float = 0.0) -> Recording:
+    """An oximeter's SpO2 and pulse, placed by the two clocks and then later by the offset. They take those roles."""
+    source = oximeter.path or oximeter.name
+    if not oximeter.channel(Role.SPO2):
+        raise file_error(source, english("has no SpO2 channel"))
+    start_s, notes = offset_s, []
+    if oximeter.clock and recording.clock:
+        start_s += clock_offset(oximeter.clock, recording, dated=oximeter.start is not None)
+    else:
+        notes.append(english("One of the two files has no start time, so they were taken to start together."))
+    shared_s = min(recording.duration_s, start_s + oximeter.duration_s) - max(0.0, start_s)
+    if not shared_s > 0:
+        cause = english(
+            "starts at {start} and shares no time with the recording, which starts at {other}; give it an offset"
+        )
+        raise file_error(source, cause, start=_start_of(oximeter), other=_start_of(recording))
+    note = english("SpO2 comes from {name}, which starts at {time} and covers {percent} % of the recording.")
+    percent = round(100 * shared_s / recording.duration_s)
+    notes.insert(0, note.format(name=oximeter.name, time=format_time(start_s, recording.clock), percent=percent))
+    labels = {channel.label for channel in recording.channels}
+    added = tuple(
+        replace(c, label=f"{c.label} (2)") if c.label in labels else c for c in oximeter.channels if c.role in _OXIMETRY
+    )
+    taken = {channel.role for channel in added}
+    kept = tuple(replace(c, role=None) if c.role in taken else c for c in recording.channels)
+    recording = replace(recording, channels=kept, warnings=(*recording.warnings, *notes))
+    return _with_added(recording, [(start_s, replace(oximeter, channels=added))])
+
+
+def _start_of(recording: Recording) -> str:
+    return str(recording.start or recording.start_time or timedelta())
+
+
+def merged(scorings: Sequence[Scoring]) -> Scoring:
+    """One scoring from those of a night's parts, which lie on one axis. What two of them repeat is kept once."""
+    if len(scorings) == 1:
+        return scorings[0]
+    first, options = scorings[0], [scoring.options for scoring in scorings]
+    grids = [scoring.hypnogram for scoring in scorings if scoring.hypnogram]
+    off_s = min((o.start_s for o in options if o.start_s is not None), default=None)
+    return replace(
+        first,
+        episodes=tuple(dict.fromkeys(episode for scoring in scorings for episode in scoring.episodes)),
+        windows=tuple(window for scoring in scorings for window in scoring.windows),
+        hypnogram=hypnogram_from([run for grid in grids for run in stage_runs(grid)], grids[0].epoch_s)
+        if grids
+        else None,
+        options=AnalysisOptions(
+            off_s, options[-1].end_s, first.options.supine, positions=tuple(p for o in options for p in o.positions)
+        ),
+        notes=tuple(dict.fromkeys(note for scoring in scorings for note in scoring.notes)),
+        files=tuple(file for scoring in scorings for file in scoring.files),
+    )
