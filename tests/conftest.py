@@ -20,6 +20,12 @@ def user_home(tmp_path_factory, monkeypatch):
     return home
 
 
+@pytest.fixture(autouse=True)
+def patient_panes(monkeypatch):
+    """A pane waits for its samples, so that what a test sees does not depend on how busy the machine is."""
+    monkeypatch.setattr("apneaviewer.gui.traces.sheets.SheetReader.patience_s", 30)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Real nights and public sample files, which are not part of the repository."""

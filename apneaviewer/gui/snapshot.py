@@ -32,6 +32,7 @@ def save_snapshot(
     page = QWidget()
     session = Session(page)
     figures, workbench = IndicesController(session), Workbench(session, Viewports(session))
+    workbench.never_paint_unread()
     workbench.scroll_bar.hide()
     workbench.readout.hide()
     layout = QVBoxLayout(page)

@@ -1,24 +1,31 @@
-"""The overview and the traces with their keys: what review and training have in common."""
+"""The overview and the panes of traces with their keys: what review and training have in common."""
 
 import math
+from dataclasses import replace
+from threading import TIMEOUT_MAX
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QScrollBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QScrollBar, QSplitter, QVBoxLayout, QWidget
 
 from apneaviewer.gui.common.actions import fill_menu, make_action
+from apneaviewer.gui.controllers.channels import ChannelController
 from apneaviewer.gui.controllers.editing import EditController
 from apneaviewer.gui.controllers.navigation import NavigationController
+from apneaviewer.gui.state.montage import LiveMontage
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
-from apneaviewer.gui.traces.montage import Montage
+from apneaviewer.gui.traces.marks import Marks
 from apneaviewer.gui.traces.overview import Overview
-from apneaviewer.gui.traces.page import Row
+from apneaviewer.gui.traces.page import AXIS_HEIGHT, Row
+from apneaviewer.gui.traces.sources import Sources
 from apneaviewer.gui.traces.view import TraceView
 from apneaviewer.model import Role
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.electrodes import microvolts_per_unit
 from apneaviewer.model.language import tr
 
 _SCROLL_STEPS_A_SECOND = 10
+_LEAST_ROWS_HEIGHT, _EMPTY_ROWS_HEIGHT, _ANY_HEIGHT = 60, 8, 16_777_215
 
 
 class Workbench(QWidget):
@@ -29,20 +36,49 @@ class Workbench(QWidget):
     def __init__(self, session: Session, viewports: Viewports, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.session, self.viewports = session, viewports
-        self.montage = Montage(session)
-        self.overview = Overview(session, viewports.breathing)
-        self.traces = TraceView(session, viewports.breathing, self.montage)
-        self.navigation = NavigationController(self, session, viewports, self.montage)
+        self.montage = montage = LiveMontage(session)
+        sources, marks = Sources(session, montage), Marks(session)
+        session.scorings_changed.connect(marks.refresh)  # before the widgets that read them
+        self.overview = Overview(session, viewports.breathing, marks)
+        self.sleep_traces = TraceView(session, viewports, montage, sources, marks, upper=True)
+        self.traces = TraceView(session, viewports, montage, sources, marks, upper=False)
+        self.panes = (self.sleep_traces, self.traces)
+        self.navigation = NavigationController(self, session, viewports)
+        self.channels = ChannelController(self, session, montage)
         self.editing = EditController(self, session, viewports.breathing)
         self.deselect = make_action(self, tr("Select Nothing"), self._deselect, "Esc")
+        self.show_upper_pane = make_action(self, tr("EEG Pane"), self._arrange, "F9", checked=True)
+        show_overview = make_action(self, tr("Overview"), self.overview.setVisible, "F8", checked=True)
+        self.view_items = (show_overview, self.show_upper_pane)
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setAccessibleName(tr("Position in the night"))
         self.readout = QLabel()
         self.readout.setTextFormat(Qt.TextFormat.PlainText)
         self.readout.setFixedWidth(280)
         self.readout.setAccessibleName(tr("Time and value at the mouse"))
-        self._channel_menu = fill_menu(QMenu(self), self.navigation.channel_items)
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=4)
+        self._channel_menu = fill_menu(QMenu(self), self.channels.items)
+        self._told_of_failure = False
+        self._lay_out()
 
+        session.loaded.connect(self._show_night)
+        session.scorings_changed.connect(self._size_panes)
+        viewports.breathing.changed.connect(self._follow_viewport)
+        montage.changed.connect(self._arrange)
+        sources.failed.connect(self._tell_failure)
+        self.splitter.splitterMoved.connect(self._keep_heights)
+        self.scroll_bar.valueChanged.connect(self._scroll_to)
+        for pane in self.panes:
+            pane.hovered.connect(self._show_cursor)
+            pane.channel_menu_requested.connect(self._show_channel_menu)
+            pane.settings_requested.connect(self.channels.settings.trigger)
+            pane.failed.connect(self._tell_failure, Qt.ConnectionType.QueuedConnection)  # it comes during painting
+        self._show_night()
+        self._arrange()
+
+    def _lay_out(self) -> None:
+        for pane in self.panes:
+            self.splitter.addWidget(pane)
         foot = QHBoxLayout()
         foot.addWidget(self.scroll_bar, 1)
         foot.addSpacing(8)
@@ -51,19 +87,56 @@ class Workbench(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.overview)
-        layout.addWidget(self.traces, 1)
+        layout.addWidget(self.splitter, 1)
         layout.addLayout(foot)
         self.setFocusProxy(self.traces)
 
-        session.loaded.connect(self._follow_viewport)
-        self.viewports.breathing.changed.connect(self._follow_viewport)
-        self.scroll_bar.valueChanged.connect(self._scroll_to)
-        self.traces.hovered.connect(self._show_cursor)
-        self.traces.channel_menu_requested.connect(self._show_channel_menu)
+    @property
+    def busy(self) -> bool:
+        """Whether a pane is reading a page."""
+        return any(pane.busy for pane in self.panes)
+
+    def never_paint_unread(self) -> None:
+        """For a picture: painting waits for the samples, however long they take."""
+        for pane in self.panes:
+            pane.reader.patience_s = TIMEOUT_MAX / 2
+
+    def _arrange(self, *_: object) -> None:
+        has_upper = bool(self.montage.current.pane(upper=True))
+        shown = has_upper and self.show_upper_pane.isChecked()
+        self.show_upper_pane.setEnabled(has_upper)
+        self.sleep_traces.setVisible(shown)
+        self.navigation.set_by_epoch(shown)
+        for pane in self.panes:
+            pane.layers.marks_epoch = shown
+        self._size_panes()
+        share = self.montage.current.upper_share
+        self.splitter.setSizes([round(10_000 * share), round(10_000 * (1 - share))])
+
+    def _size_panes(self) -> None:
+        """Where all traces are above, the lower pane keeps only its lanes."""
+        for pane in self.panes:
+            pane.setMinimumHeight(pane.rows_top + AXIS_HEIGHT + _LEAST_ROWS_HEIGHT)
+        self.traces.setMaximumHeight(_ANY_HEIGHT)
+        if not self.sleep_traces.isHidden() and not self.montage.current.pane(upper=False):
+            self.traces.setFixedHeight(self.traces.rows_top + AXIS_HEIGHT + _EMPTY_ROWS_HEIGHT)
+
+    def _keep_heights(self) -> None:
+        upper, lower = self.splitter.sizes()
+        self.montage.use(replace(self.montage.current, upper_share=upper / (upper + lower)))
+
+    def _show_night(self) -> None:
+        self._told_of_failure = False
         self._follow_viewport()
 
+    def _tell_failure(self, message: str) -> None:
+        if not self._told_of_failure:
+            self._told_of_failure = True
+            self.session.notified.emit(message)
+
     def _deselect(self) -> None:
-        self.traces.cancel_drag()
+        for pane in self.panes:
+            pane.cancel_drag()
         self.traces.setFocus()
         self.session.select(None)
 
@@ -86,9 +159,11 @@ class Workbench(QWidget):
 
     def _show_cursor(self, time_s: float, row: Row | None) -> None:
         text = format_time(time_s, self.session.recording.clock)
-        samples = row and self.montage.read(row.trace, time_s, time_s + max(1.0, 1 / row.channel.rate_hz))
-        if row and samples and len(samples.low) and not math.isnan(value := samples.low[0]):
-            text += f"   {row.channel.label} {value:.4g} {'%' if row.channel.role is Role.SPO2 else row.channel.unit}"
+        if row and row.data and not math.isnan(value := row.data.extremes.value_at(time_s)):
+            channel = row.channel
+            scale = microvolts_per_unit(channel.unit) if row.range_uv else None
+            unit = "µV" if scale else "%" if channel.role is Role.SPO2 else channel.unit
+            text += f"   {channel.label} {value * (scale or 1):.4g} {unit}"
         self.readout.setText(text)
         self.editing.cursor_s = time_s
         self.cursor_moved.emit(time_s)

@@ -28,6 +28,7 @@ class EpisodeType(StrEnum):
     WAKE = "wake_stretch"
     OTHER = "other"
     """A label that we do not know: shown as written and not counted."""
+    LEG_MOVEMENT = "leg_movement"
 
     @cached_property
     def is_apnea(self) -> bool:
@@ -77,6 +78,7 @@ _NAMES = {
     EpisodeType.ARTIFACT: (english("Artifact"), english("Art")),
     EpisodeType.WAKE: (english("Wake stretch"), english("W")),
     EpisodeType.OTHER: (english("Other"), "?"),
+    EpisodeType.LEG_MOVEMENT: (english("Leg movement"), english("LM")),
 }
 
 

@@ -20,5 +20,6 @@ EPISODE_COLORS = {
     EpisodeType.ARTIFACT: "#8A8F98",
     EpisodeType.WAKE: "#B8AD2A",
     EpisodeType.OTHER: "#8A8F98",
+    EpisodeType.LEG_MOVEMENT: "#CC79A7",
 }
 CAUTION_COLOR = "#E69F00"

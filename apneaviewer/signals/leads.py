@@ -83,9 +83,16 @@ def _all_leads(recording: Recording, role: Role) -> list[Lead]:
     for index in indices:
         if len(names[index]) != 1 or role not in (Role.EEG, Role.EOG):
             leads.append(Lead(index))
-        elif (site := names[index][0]) not in derived:
-            mastoid = ("M2" if role is Role.EOG or site[-1] in "13579" else "M1",)
-            fitting = (i for i, name in enumerate(names) if name == mastoid)
-            active = recording.channels[index]
-            leads.append(Lead(index, next((i for i in fitting if can_subtract(active, recording.channels[i])), None)))
+        elif names[index][0] not in derived:
+            leads.append(Lead(index, mastoid_for(recording, index)))
     return leads
+
+
+def mastoid_for(recording: Recording, index: int) -> int | None:
+    """The channel that a referential EEG or EOG electrode is read against: the opposite mastoid, or M2 for an eye."""
+    active = recording.channels[index]
+    if len(sites := electrodes_in(active.label)) != 1 or active.role not in (Role.EEG, Role.EOG):
+        return None
+    mastoid = ("M2" if active.role is Role.EOG or sites[0][-1] in "13579" else "M1",)
+    channels = enumerate(recording.channels)
+    return next((i for i, c in channels if electrodes_in(c.label) == mastoid and can_subtract(active, c)), None)

@@ -174,6 +174,8 @@ def test_channels_are_scaled_inverted_moved_hidden_and_added(user):
     assert labels(user)[:2] == ["Thorax", "Flow"]
     QTest.mouseClick(user.traces.viewport(), LEFT, NO_MODIFIER, QPoint(20, user.point_at(0, row=2).y()))
     user.press("Shift+H")
+    assert len(labels(user)) == 4
+    user.press("Ctrl+Shift+H")
     user.answer(
         lambda d: [QTest.keyClick(d.focusWidget(), k) for k in (Qt.Key.Key_End, Qt.Key.Key_Space, Qt.Key.Key_Return)]
     )

@@ -37,6 +37,11 @@ _TRACE_COLORS = {
     Role.NASAL_PRESSURE: ("#173F73", "#A5C8F5"),
     Role.PAP_FLOW: ("#173F73", "#A5C8F5"),
     Role.SPO2: ("#A3202F", "#FF9AA2"),
+    Role.EEG: ("#1C2430", "#E3E7ED"),
+    Role.EOG: ("#1D56A5", "#8DBBF5"),
+    Role.CHIN: ("#7A4A12", "#E0B47A"),
+    Role.LEG: ("#2F6B4F", "#8FD3AE"),
+    Role.ECG: ("#A3202F", "#FF9AA2"),
     Role.PULSE: ("#6B3FA0", "#C9ADF0"),
 }
 

@@ -10,6 +10,7 @@ from apneaviewer.gui.dialogs.channels import ChannelsDialog, describe_channel
 from apneaviewer.model import Recording, Role
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.roles import ELECTRODE_ROLES, RoleChannels
+from apneaviewer.signals.leads import Lead
 
 _BUTTON_TEXT_WIDTH = 260
 
@@ -44,9 +45,9 @@ class RolesDialog(FormDialog):
         self._show()
 
     def _choose_several(self, role: Role) -> None:
-        dialog = ChannelsDialog(self._recording, self._recording.indices_of(role), self, role)
+        dialog = ChannelsDialog(self._recording, [*map(Lead, self._recording.indices_of(role))], self, role)
         if dialog.ask():
-            self._recording = self._recording.with_role(role, dialog.indices())
+            self._recording = self._recording.with_role(role, [lead.index for lead in dialog.leads()])
             self._show()
 
     def _show(self) -> None:

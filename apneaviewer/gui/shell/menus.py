@@ -87,13 +87,14 @@ class Menus(QObject):
                     None,
                     *lanes,
                     None,
+                    *bench.view_items,
                     *commands.panels,
                     None,
                     live(tr("Theme"), self._themes),
                     commands.reset,
                 ],
             ),
-            self._add(tr("&Channels"), [commands.roles, *bench.navigation.channel_items]),
+            self._add(tr("&Channels"), [commands.roles, *bench.channels.items]),
             self._add(
                 tr("&Scoring"), [self.detectors, settings, commands.cancel, None, *current, None, commands.options]
             ),
@@ -187,8 +188,14 @@ class Menus(QObject):
             tr("Review"): [*self._review, *editing.decision_items, editing.undo, editing.redo],
             tr("Type"): editing.type_items,
             tr("Shape"): [*editing.shape_items, *editing.nudge_items, self._bench.deselect],
-            tr("Show"): [commands.next_scoring, commands.near_misses, commands.filter, *commands.panels],
-            tr("Channels"): navigation.channel_items,
+            tr("Show"): [
+                commands.next_scoring,
+                commands.near_misses,
+                commands.filter,
+                *self._bench.view_items,
+                *commands.panels,
+            ],
+            tr("Channels"): self._bench.channels.items,
             tr("Sleep stage"): editing.stage_items,
             tr("File"): [*self._file, *commands.exports, commands.train],
         }

@@ -40,10 +40,14 @@ class Viewport(QObject):
 
     def show(self, start_s: float, span_s: float | None = None) -> None:
         span_s = min(max(span_s or self.span_s, SPANS_S[0]), self.whole_s, self._longest_s)
-        start_s = max(self.limits[0], min(start_s, self.limits[1] - span_s))
+        start_s = self.clamped(start_s, span_s)
         if (start_s, span_s) != (self.start_s, self.span_s):
             self.start_s, self.span_s = start_s, span_s
             self.changed.emit()
+
+    def clamped(self, start_s: float, span_s: float | None = None) -> float:
+        """The nearest start that keeps the page within the limits."""
+        return max(self.limits[0], min(start_s, self.limits[1] - (span_s or self.span_s)))
 
     def center_on(self, time_s: float, span_s: float | None = None) -> None:
         self.show(time_s - (span_s or self.span_s) / 2, span_s)

@@ -35,6 +35,15 @@ class Viewports(QObject):
         """The current epoch: the one in the middle of the upper pane."""
         return self._epoch_around(self.sleep.middle_s)
 
+    @property
+    def epoch_number(self) -> int:
+        """From 1 at the recording's start."""
+        return self._grid.epoch_at(self.sleep.middle_s) - self._grid.epoch_at(0) + 1
+
+    @property
+    def epoch_count(self) -> int:
+        return self._grid.epoch_at(self._last_s) - self._grid.epoch_at(0) + 1
+
     def show_epoch_at(self, time_s: float) -> None:
         """Go to the epoch that holds this time."""
         self.sleep.center_on(sum(self._epoch_around(min(max(time_s, 0), self._last_s))) / 2)
@@ -44,7 +53,10 @@ class Viewports(QObject):
         self._alone(lambda: self.show_epoch_at(time_s))
 
     def step_epoch(self, epochs: int) -> None:
-        self.show_epoch_at(sum(self.epoch) / 2 + epochs * self._grid.epoch_s)
+        self.show_epoch_at(self.middle_of_epoch(epochs))
+
+    def middle_of_epoch(self, epochs_on: int) -> float:
+        return sum(self.epoch) / 2 + epochs_on * self._grid.epoch_s
 
     def _epoch_around(self, time_s: float) -> Span:
         start_s = self._grid.start_s + self._grid.epoch_at(time_s) * self._grid.epoch_s

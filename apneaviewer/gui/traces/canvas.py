@@ -25,9 +25,9 @@ def clock_ticks(start_s: float, end_s: float, least_step_s: float, clock: dateti
 
 
 @cache
-def _font(family: str, bold: bool) -> tuple[QFont, QFontMetricsF]:
+def _font(family: str, bold: bool, small: bool) -> tuple[QFont, QFontMetricsF]:
     font = QFont(family)
-    font.setPixelSize(11)
+    font.setPixelSize(9 if small else 11)
     font.setBold(bold)
     return font, QFontMetricsF(font)
 
@@ -38,14 +38,16 @@ def _pen(rgba: int, style: Qt.PenStyle) -> QPen:
 
 
 @lru_cache(maxsize=4096)
-def _laid_out(family: str, bold: bool, text: str) -> tuple[QStaticText, float]:
+def _laid_out(family: str, bold: bool, small: bool, text: str) -> tuple[QStaticText, float]:
     """Most labels come back with every page, and laying out text costs more than drawing it."""
     static = QStaticText(text.replace("\n", " "))
     static.setTextFormat(Qt.TextFormat.PlainText)
-    return static, _font(family, bold)[1].horizontalAdvance(text)
+    return static, _font(family, bold, small)[1].horizontalAdvance(text)
 
 
 class Canvas:
+    """Wraps a QPainter, with the current theme's inks."""
+
     def __init__(self, painter: QPainter, font: QFont) -> None:
         self.painter, self.inks, self._family = painter, Inks.current(), font.family()
 
@@ -76,22 +78,29 @@ class Canvas:
         self.painter.restore()
 
     def width(self, text: str, bold: bool = False) -> float:
-        return _laid_out(self._family, bold, text)[1]
+        return _laid_out(self._family, bold, False, text)[1]
 
     def fitting(self, texts: Iterable[str], width: float) -> str:
         """The first that fits, or nothing."""
         return next((text for text in texts if self.width(text) <= width), "") if width > 6 else ""
 
     def text(
-        self, box: QRectF, text: str, color: QColor | None = None, align: float = CENTER, bold: bool = False
+        self,
+        box: QRectF,
+        text: str,
+        color: QColor | None = None,
+        align: float = CENTER,
+        bold: bool = False,
+        small: bool = False,
     ) -> None:
         """Shortened with an ellipsis if it does not fit."""
         if not text:
             return
-        (font, metrics), room = _font(self._family, bold), box.width()
-        static, width = _laid_out(self._family, bold, text)
+        (font, metrics), room = _font(self._family, bold, small), box.width()
+        static, width = _laid_out(self._family, bold, small, text)
         if width > room + 1:
-            static, width = _laid_out(self._family, bold, metrics.elidedText(text, Qt.TextElideMode.ElideRight, room))
+            shortened = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
+            static, width = _laid_out(self._family, bold, small, shortened)
         self.painter.setFont(font)
         self.painter.setPen(color or self.inks.text)
         left, top = box.left() + align * (room - width), box.top() + (box.height() - metrics.height()) / 2

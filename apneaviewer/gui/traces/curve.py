@@ -1,55 +1,55 @@
-"""One channel's line."""
+"""Draws one channel's line. It touches no widget, so any thread may."""
 
 import math
+from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from shiboken6 import VoidPtr
 
-from apneaviewer.gui.traces.page import GUTTER, SCENE, Page, Row
+from apneaviewer.gui.traces.page import GUTTER, Page, Row
 from apneaviewer.gui.traces.reduction import Extremes, polyline
-from apneaviewer.model import Role
+from apneaviewer.model import Floats, Role
+from apneaviewer.signals.filters import runs
 
-# Beyond this span breaths run together, and a smooth line would only cost time.
+# Beyond these spans the waves run together, and a smooth line would only cost time.
 _LONGEST_SMOOTH_SPAN_S = 600.0
+_LONGEST_SMOOTH_SPANS_S: dict[Role | None, float] = {
+    **dict.fromkeys((Role.EEG, Role.EOG, Role.ECG), 60.0),
+    **dict.fromkeys((Role.CHIN, Role.LEG, Role.SNORE, None), 0.0),
+}
 
 
-class Curve(pg.PlotCurveItem):
-    """A pyqtgraph curve in pixels. Dense signals are filled in as columns, several times faster than stroking them."""
+def paint_curve(painter: QPainter, page: Page, row: Row, color: QColor, pixel_ratio: float) -> None:
+    """Dense signals are filled in as columns, several times faster than stroking them."""
+    assert row.data
+    extremes = row.data.extremes
+    smooth = page.span_s <= _LONGEST_SMOOTH_SPANS_S.get(row.channel.role, _LONGEST_SMOOTH_SPAN_S)
+    if not smooth and extremes.low is not extremes.high and len(extremes.times) > 1:
+        place, image, _pixels = _columns(page, row, extremes, color, pixel_ratio)
+        painter.drawImage(place, image)
+        return
+    times, values = polyline(extremes)
+    # A slow wave is judged by its height, so it may run over its neighbors instead of being cut off.
+    spill = row.bottom - row.top if row.range_uv else 0.0
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    stroke(painter, page.x(times).clip(GUTTER, page.right), row.y(values, spill), color)
 
-    def __init__(self) -> None:
-        self._columns: tuple[QRectF, QImage, np.ndarray] | None = None
-        self._color: QColor | None = None
-        super().__init__()
 
-    def boundingRect(self) -> QRectF:
-        return SCENE
-
-    def informViewBoundsChanged(self) -> None:
-        """There is no view box to tell, and looking for one is slow."""
-
-    def show_row(self, page: Page, row: Row, color: QColor, pixel_ratio: float) -> None:
-        assert row.data
-        extremes, role = row.data.extremes, row.channel.role
-        smooth = role not in (None, Role.SNORE) and page.span_s <= _LONGEST_SMOOTH_SPAN_S
-        if not smooth and extremes.low is not extremes.high and len(extremes.times) > 1:
-            self._columns = _columns(page, row, extremes, color, pixel_ratio)
-            return
-        self._columns = None
-        if color != self._color:
-            self._color = color
-            self.setPen(color, width=1)
-        times, values = polyline(extremes)
-        whole = not extremes.missing.any()
-        x, connect = page.x(times).clip(GUTTER, page.right), "all" if whole else "finite"
-        self.setData(x, row.y(values), connect=connect, skipFiniteCheck=whole, antialias=True)
-
-    def paint(self, painter: QPainter, *details: object) -> None:
-        if self._columns:
-            painter.drawImage(*self._columns[:2])
-        else:
-            super().paint(painter, *details)
+def stroke(painter: QPainter, x: Floats, y: Floats, color: QColor) -> None:
+    """A thin line through the points, broken at each NaN."""
+    pen = QPen(color, 1)
+    pen.setCosmetic(True)
+    painter.setPen(pen)
+    for first, stop in runs(~np.isnan(y)).tolist():
+        line = QPolygonF()
+        line.resize(stop - first)
+        # Written straight into the polygon's memory, since a QPointF for each would cost more than the drawing.
+        memory: Any = VoidPtr(line.data(), 16 * (stop - first), True)  # type: ignore[call-arg, arg-type]
+        points = np.frombuffer(memory, np.float64)
+        points[0::2], points[1::2] = x[first:stop], y[first:stop]
+        painter.drawPolyline(line)
 
 
 def _columns(

@@ -8,15 +8,18 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
+from apneaviewer.analysis.counting import standing
 from apneaviewer.gui.common.theme import episode_color
 from apneaviewer.gui.traces.canvas import LEFT, Canvas
 from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, Lane, Page
 from apneaviewer.model import Episode, EpisodeType, Role, Status
+from apneaviewer.model.language import tr, translate
 
 _PROMINENT = frozenset(kind for kind in EpisodeType if kind.is_respiratory) | {EpisodeType.RERA, EpisodeType.WAKE}
 # With less room for each episode than this, they are drawn as bare ticks.
 _CROWDED_PIXELS = 6
-_TICK_RANKS = {kind: rank for rank, kind in enumerate(sorted(EpisodeType, key=attrgetter("is_apnea")))}
+_BAND_HEIGHT, _DESATURATION_HEIGHT = 4, 13
+_TICK_RANKS = {kind: rank for rank, kind in enumerate((None, *sorted(EpisodeType, key=attrgetter("is_apnea"))))}
 _STATUS_SIGNS = {Status.UNREVIEWED: "", Status.ACCEPTED: "✓ ", Status.REJECTED: "✗ "}
 
 
@@ -30,30 +33,38 @@ def in_lane(episode: Episode) -> bool:
     return episode.type is not EpisodeType.DESATURATION and not episode.channel
 
 
-def _labels(episode: Episode, near_miss: bool = False) -> list[str]:
+def labels_of(episode: Episode, near_miss: bool = False, left_out: bool = False) -> list[str]:
+    """From the longest to the shortest. One that does not count says so, or stands in brackets."""
     sign, seconds = "? " if near_miss else _STATUS_SIGNS[episode.status], f"{episode.duration_s:.0f} s"
     if episode.type is EpisodeType.OTHER:
         return [episode.title]
-    short = episode.type.abbreviation
-    return [f"{sign}{episode.title} {seconds}", f"{sign}{short} {seconds}", f"{sign}{short}", short]
+    title, short = translate(episode.title), translate(episode.type.abbreviation)
+    labels = [f"{sign}{title} {seconds}", f"{sign}{short} {seconds}", f"{sign}{short}", short]
+    if not left_out:
+        return labels
+    return [
+        *(tr("{episode}, not counted").format(episode=text) for text in labels[:3]),
+        *(f"({text})" for text in labels[1:]),
+    ]
 
 
 def _is_crowded(page: Page, lane: Lane) -> bool:
     return len(lane.episodes) * _CROWDED_PIXELS > page.width
 
 
-def paint_ticks(canvas: Canvas, page: Page, episodes: Sequence[Episode], top: float, bottom: float) -> None:
-    """As one row of pixels, stretched. Where types share a pixel, an apnea wins."""
-    shown = [e for e in episodes if e.status is not Status.REJECTED and is_prominent(e)]
+def paint_ticks(canvas: Canvas, page: Page, lane: Lane, top: float, bottom: float) -> None:
+    """As one row of pixels, stretched. Where types share a pixel, an apnea wins. What does not count is gray."""
+    shown = [e for e in lane.episodes if e.status is not Status.REJECTED and is_prominent(e)]
     width = max(1, int(page.right) - GUTTER)
-    onsets, kinds = np.array([e.onset_s for e in shown]), np.array([_TICK_RANKS[e.type] for e in shown])
+    onsets = np.array([e.onset_s for e in shown])
+    kinds = np.array([_TICK_RANKS[None if lane.leaves_out(e) else e.type] for e in shown])
     firsts = np.floor(page.x(onsets) - GUTTER).astype(int)
     stops = firsts + np.maximum(1, np.array([e.duration_s for e in shown]) * page.pixels_per_second).astype(int)
     pixels = np.zeros(width, np.uint32)
     for kind, rank in _TICK_RANKS.items():
         if (chosen := kinds == rank).any():
             opened, closed = (np.bincount(x[chosen].clip(0, width), minlength=width + 1) for x in (firsts, stops))
-            pixels[np.cumsum(opened - closed)[:width] > 0] = episode_color(kind).rgba()
+            pixels[np.cumsum(opened - closed)[:width] > 0] = (episode_color(kind) if kind else canvas.inks.rule).rgba()
     image = QImage(pixels.data, width, 1, QImage.Format.Format_ARGB32_Premultiplied)
     canvas.painter.drawImage(QRectF(GUTTER, top, width, bottom - top), image)
 
@@ -85,7 +96,7 @@ def paint_lane(canvas: Canvas, page: Page, lane: Lane, is_current: bool) -> None
     canvas.text(name_box, lane.scoring.name, inks.text if is_current else inks.faint_text, LEFT, bold=is_current)
     paint_windows(canvas, page, lane, top, bottom)
     if _is_crowded(page, lane):
-        paint_ticks(canvas, page, lane.episodes, top, bottom)
+        paint_ticks(canvas, page, lane, top, bottom)
         return
     prominent = [episode for episode in lane.episodes if is_prominent(episode)]
     minor = [episode for episode in lane.episodes if in_lane(episode) and not is_prominent(episode)]
@@ -95,28 +106,28 @@ def paint_lane(canvas: Canvas, page: Page, lane: Lane, is_current: bool) -> None
             if (box := page.box(episode.onset_s, episode.end_s, top, bottom)).isNull():
                 continue
             solid = share and episode.status is not Status.REJECTED
-            color = episode_color(episode.type)
-            canvas.fill(box, inks.tint(color, share if solid else 0.0))
+            left_out = bool(share) and lane.leaves_out(episode)
+            color = inks.tint(inks.faint_text, 0.6) if left_out else episode_color(episode.type)
+            canvas.fill(box, inks.tint(color, 0.15 if left_out else share if solid else 0.0))
             style = Qt.PenStyle.SolidLine if solid else Qt.PenStyle.DashLine
             canvas.outline(box, inks.tint(color, 0.5) if group is minor else color, style=style)
-            boxes.append((box, episode, not share))
+            boxes.append((box, episode, not share, left_out))
     taken: list[QRectF] = []
-    for box, episode, near_miss in reversed(boxes):
+    for box, episode, near_miss, left_out in reversed(boxes):
         room = box.adjusted(0, 0, 140, 0) if not episode.duration_s else box
-        if label := canvas.fitting(_labels(episode, near_miss), room.width() - 4):
+        if label := canvas.fitting(labels_of(episode, near_miss, left_out), room.width() - 4):
             width = canvas.width(label)
             left = box.right() + 3 if not episode.duration_s else box.center().x() - width / 2
             place = QRectF(left, top, width, bottom - top)
             if place.right() <= page.right and not any(place.intersects(other) for other in taken):
-                canvas.text(place, label)
+                canvas.text(place, label, inks.faint_text if left_out else inks.text)
                 box = box.united(place)
         taken.append(box)
 
 
-def paint_shading(canvas: Canvas, page: Page, lane: Lane) -> None:
+def paint_shading(canvas: Canvas, page: Page, lane: Lane, as_band: bool = False) -> None:
     """Behind the curves."""
-    inks, spo2 = canvas.inks, page.row_of(Role.SPO2)
-    crowded = _is_crowded(page, lane)
+    inks, crowded = canvas.inks, _is_crowded(page, lane)
     for episode in lane.episodes:
         if episode.status is Status.REJECTED:
             continue
@@ -128,20 +139,45 @@ def paint_shading(canvas: Canvas, page: Page, lane: Lane) -> None:
         elif crowded:
             continue
         elif is_prominent(episode):
-            box = page.box(episode.onset_s, episode.end_s, page.rows_top, page.rows_bottom)
-            canvas.fill(box, inks.tint(episode_color(episode.type), 0.22 if inks.dark else 0.14))
-        elif episode.type is EpisodeType.DESATURATION and spo2:
-            box = page.box(episode.onset_s, episode.end_s, spo2.bottom - 3, spo2.bottom)
-            canvas.fill(box, inks.tint(inks.trace(Role.SPO2), 0.35))
+            # Over the EEG, a band at the foot is enough to tell where the episode lies.
+            top = page.rows_bottom - _BAND_HEIGHT if as_band else page.rows_top
+            share = 0.8 if as_band else 0.22 if inks.dark else 0.14
+            color = inks.tint(inks.faint_text, 0.5) if lane.leaves_out(episode) else episode_color(episode.type)
+            canvas.fill(page.box(episode.onset_s, episode.end_s, top, page.rows_bottom), inks.tint(color, share))
+    if spo2 := page.row_of(Role.SPO2):
+        for episode in _desaturations(page, lane):
+            box = page.box(episode.onset_s, episode.end_s, spo2.bottom - _DESATURATION_HEIGHT, spo2.bottom)
+            canvas.fill(box, inks.tint(inks.trace(Role.SPO2), 0.22))
 
 
-def paint_nadirs(canvas: Canvas, page: Page, episodes: list[Episode]) -> None:
-    """Each tied to the end of its episode by a dotted line."""
+def _desaturations(page: Page, lane: Lane) -> list[Episode]:
+    return [] if _is_crowded(page, lane) else standing(lane.episodes, [EpisodeType.DESATURATION])
+
+
+def label_desaturations(canvas: Canvas, page: Page, lane: Lane, taken: Sequence[QRectF]) -> None:
+    """At the start of each one's bar, where the curve is still high. `taken` is where other labels stand."""
+    if not (row := page.row_of(Role.SPO2)):
+        return
+    title, short = translate(EpisodeType.DESATURATION.label), translate(EpisodeType.DESATURATION.abbreviation)
+    for episode in _desaturations(page, lane):
+        box = page.box(episode.onset_s, episode.end_s, row.bottom - _DESATURATION_HEIGHT, row.bottom)
+        for other in filter(box.intersects, taken):
+            if other.center().x() < box.center().x():
+                box.setLeft(other.right())
+            else:
+                box.setRight(other.left())
+        fall = f"−{episode.desaturation:.0f}" if episode.desaturation else ""
+        labels = (f"{title} {fall} %", f"{short} {fall} %", f"{fall} %", fall) if fall else (title, short)
+        canvas.text(box.adjusted(2, 0, 0, 0), canvas.fitting(labels, box.width() - 2), align=LEFT)
+
+
+def paint_nadirs(canvas: Canvas, page: Page, episodes: list[Episode]) -> list[QRectF]:
+    """Each tied to the end of its episode by a dotted line. Gives the places of their labels."""
     row = page.row_of(Role.SPO2)
     marked = [e for e in episodes if e.counts and e.spo2_nadir is not None and e.nadir_time_s is not None]
     if not row or len(marked) * 14 > page.width:
-        return
-    free_from = float(GUTTER)
+        return []
+    free_from, taken = float(GUTTER), []
     for episode, following in zip(marked, [*marked[1:], None], strict=False):
         x, y, color = page.x(episode.nadir_time_s), float(row.y(episode.spo2_nadir)), episode_color(episode.type)
         if not GUTTER + 4 <= x <= page.right - 4:
@@ -157,3 +193,5 @@ def paint_nadirs(canvas: Canvas, page: Page, episodes: list[Episode]) -> None:
             box = QRectF(x + 7, min(y + 1, row.bottom - 15), canvas.width(label), 14)
             canvas.text(box, label, align=LEFT)
             free_from = box.right()
+            taken.append(box.adjusted(-12, 0, 0, 0))
+    return taken

@@ -1,31 +1,21 @@
-"""Paints what surrounds the traces: channel names and scales, the clock axis and the grid."""
+"""Paints what surrounds the traces: the scales, the clock axis and the grid."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 
-from apneaviewer.gui.state.session import Session
-from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks
-from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, Page, Row
+from apneaviewer.gui.traces.canvas import RIGHT, Canvas, clock_ticks
+from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, SCALE_WIDTH, Page, Row
 from apneaviewer.gui.traces.scaling import LEVEL_ROLES
 from apneaviewer.gui.traces.selection import READOUT_PIXELS, readout_center
-from apneaviewer.gui.traces.stages import paint_stages
 from apneaviewer.model import Role, Span
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr
 from apneaviewer.signals.filters import runs
 
 _LEAST_TICK_PIXELS = 90
-_SCALE_WIDTH = 26
-
-
-def paint_gutter(canvas: Canvas, page: Page, has_clock: bool, active: int | None) -> None:
-    """The part that stays the same from page to page."""
-    axis_name = tr("Clock") if has_clock else tr("Elapsed")
-    canvas.text(QRectF(8, page.rows_bottom + 3, 70, AXIS_HEIGHT - 3), axis_name, canvas.inks.faint_text, LEFT)
-    for row in page.rows:
-        _paint_row_name(canvas, row, row.trace.index == active)
 
 
 def paint_paper(canvas: Canvas, page: Page) -> None:
@@ -34,14 +24,14 @@ def paint_paper(canvas: Canvas, page: Page) -> None:
     canvas.fill(QRectF(GUTTER, page.rows_bottom, page.width, AXIS_HEIGHT), canvas.inks.margin)
 
 
-def paint_frame(canvas: Canvas, page: Page, session: Session, selected: Span | None) -> None:
-    inks, clock = canvas.inks, session.recording.clock
+def paint_frame(canvas: Canvas, page: Page, clock: datetime | None, selected: Span | None) -> None:
+    inks = canvas.inks
     grid = inks.tint(inks.rule, 0.45)
     ticks, _ = clock_ticks(page.start_s, page.end_s, _LEAST_TICK_PIXELS / page.pixels_per_second, clock)
     readout_x = readout_center(page, selected) or -math.inf
     for time_s in ticks:
         x = round(page.x(time_s))
-        canvas.line(x, page.rows_top, x, page.rows_bottom + 3, grid)
+        canvas.fill(QRectF(x, page.rows_top, 1, page.rows_bottom + 4 - page.rows_top), grid)
         if GUTTER - 10 < x < page.width - 28 and abs(x - readout_x) > READOUT_PIXELS / 2 + 30:
             box = QRectF(x - 40, page.rows_bottom + 3, 80, AXIS_HEIGHT - 3)
             canvas.text(box, format_time(time_s + 1e-3, clock), inks.faint_text)
@@ -56,26 +46,6 @@ def paint_frame(canvas: Canvas, page: Page, session: Session, selected: Span | N
         _paint_missing(canvas, page, row)
         if row.channel.role in LEVEL_ROLES:
             _paint_scale(canvas, page, row)
-    if hypnogram := session.hypnogram:
-        paint_stages(canvas, page, hypnogram)
-
-
-def _paint_row_name(canvas: Canvas, row: Row, active: bool) -> None:
-    channel, inks, height = row.channel, canvas.inks, row.bottom - row.top
-    if active:
-        canvas.fill(QRectF(0, row.top + 1, 3, height - 1), inks.accent)
-    details = [
-        channel.role.label if channel.role and channel.role.label.lower() != channel.label.lower() else channel.unit
-    ]
-    if channel.role is Role.SPO2:
-        details = ["%"]
-    details += [f"×{row.trace.gain:.2g}"] * (abs(row.trace.gain - 1) > 0.01) + [tr("inverted")] * row.trace.inverted
-    details += [tr("uncalibrated")] * (not channel.calibrated)
-    detail = " ".join(filter(None, details[1:] + details[:1])) if height >= 30 else ""
-    width = GUTTER - 12 - (_SCALE_WIDTH if channel.role in LEVEL_ROLES else 0)
-    top = row.top + height / 2 - (14 if detail else 7)
-    canvas.text(QRectF(8, top, width, 14), channel.label, inks.trace(channel.role), LEFT, bold=True)
-    canvas.text(QRectF(8, top + 14, width, 14), detail, inks.faint_text, LEFT)
 
 
 def _paint_scale(canvas: Canvas, page: Page, row: Row) -> None:
@@ -91,7 +61,7 @@ def _paint_scale(canvas: Canvas, page: Page, row: Row) -> None:
             style = Qt.PenStyle.DashLine if value == 90 else Qt.PenStyle.SolidLine
             canvas.line(GUTTER, y, page.right, y, canvas.inks.tint(canvas.inks.rule, 1 if value == 90 else 0.4), style)
         if row.top + 3 <= y <= row.bottom - 5:
-            box = QRectF(GUTTER - _SCALE_WIDTH - 4, max(y - 7, row.top - 1), _SCALE_WIDTH, 14)
+            box = QRectF(GUTTER - SCALE_WIDTH - 4, max(y - 7, row.top - 1), SCALE_WIDTH, 14)
             canvas.text(box, f"{value + 0:g}", canvas.inks.faint_text, RIGHT)
 
 

@@ -4,9 +4,8 @@ from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.formats.common.annotations import stage_runs
@@ -14,26 +13,37 @@ from apneaviewer.gui.common.theme import with_alpha
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks, picture_of
+from apneaviewer.gui.traces.curve import stroke
 from apneaviewer.gui.traces.episodes import paint_ticks, paint_windows
+from apneaviewer.gui.traces.marks import IndexedScoring, Marks
 from apneaviewer.gui.traces.page import GUTTER, Lane, Page
 from apneaviewer.gui.traces.reduction import polyline, reduce_signal
-from apneaviewer.model import Hypnogram, Recording, Role, Scoring, Signal, Stage
+from apneaviewer.model import Hypnogram, Recording, Role, Signal, Stage
 from apneaviewer.model.clock import format_time
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 _STAGE_LEVELS = (Stage.WAKE, Stage.REM, Stage.N1, Stage.N2, Stage.N3)
-_STAGES_HEIGHT, _LANE_HEIGHT, _AXIS_HEIGHT = 26, 12, 14
+_STAGE_COLORS = {
+    Stage.WAKE: "#E69F00",
+    Stage.REM: "#CC4B7F",
+    Stage.N1: "#56B4E9",
+    Stage.N2: "#2F86C8",
+    Stage.N3: "#5B4BC4",
+}
+_STAGES_HEIGHT, _LANE_HEIGHT, _AXIS_HEIGHT = 47, 12, 14
 _SIGNAL_HEIGHTS = {Role.SPO2: 30, Role.PULSE: 18, Role.POSITION: 13}
 _MOST_LANES = 4
 
-_Content = Hypnogram | Scoring | Signal | Recording
+_Content = Hypnogram | IndexedScoring | Signal | Recording
 
 
 class Overview(QWidget):
-    def __init__(self, session: Session, viewport: Viewport, parent: QWidget | None = None) -> None:
+    """Strips for the stages, the scorings and the slow signals, above a clock axis."""
+
+    def __init__(self, session: Session, viewport: Viewport, marks: Marks, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._viewport = viewport
-        self._session = session
+        self._session, self._marks = session, marks
         self._strips: list[tuple[str, int, _Content, Role | None]] = []
         # Each strip is kept as a picture until its content changes, so that an edit redraws one lane alone.
         self._pictures: dict[str, tuple[_Content, QPixmap]] = {}
@@ -52,13 +62,16 @@ class Overview(QWidget):
 
     def _choose_strips(self) -> None:
         session, vitals = self._session, self._session.study.vitals
-        self._strips = [(tr("Stages"), _STAGES_HEIGHT, session.hypnogram, None)] if session.hypnogram else []
+        marks = self._marks
+        self._strips = [(tr("Stages"), _STAGES_HEIGHT, marks.hypnogram, None)] if marks.hypnogram else []
         ranked = sorted(session.lanes, key=lambda lane: lane.name not in (session.current_name, session.reference_name))
         shown = {lane.name for lane in ranked[:_MOST_LANES]}
-        self._strips += [(lane.name, _LANE_HEIGHT, lane, None) for lane in session.lanes if lane.name in shown]
+        self._strips += [
+            (lane.name, _LANE_HEIGHT, marks.indexed(lane), None) for lane in session.lanes if lane.name in shown
+        ]
         for role, signal in ((Role.SPO2, vitals.spo2), (Role.PULSE, vitals.pulse), (Role.POSITION, vitals.position)):
             if signal:
-                self._strips.append((role.label, _SIGNAL_HEIGHTS[role], signal, role))
+                self._strips.append((translate(role.label), _SIGNAL_HEIGHTS[role], signal, role))
         self.setFixedHeight(sum(height for _, height, _, _ in self._strips) + _AXIS_HEIGHT + 2)
         self.update()
 
@@ -107,9 +120,10 @@ class Overview(QWidget):
             canvas.text(QRectF(8, -1, GUTTER - 12, height), name, canvas.inks.faint_text, LEFT)
             if isinstance(content, Hypnogram):
                 _paint_hypnogram(canvas, page, content, height - 1)
-            elif isinstance(content, Scoring):
-                paint_windows(canvas, page, Lane(content, 0, [], []), 1, height - 2, labeled=False)
-                paint_ticks(canvas, page, content.episodes, 1, height - 2)
+            elif isinstance(content, IndexedScoring):
+                lane = Lane(content.scoring, 0, list(content.scoring.episodes), [], content.counted)
+                paint_windows(canvas, page, lane, 1, height - 2, labeled=False)
+                paint_ticks(canvas, page, lane, 1, height - 2)
             else:
                 _paint_signal(canvas, page, content.between(page.start_s, page.end_s), role, height - 1, ratio)
         return picture
@@ -144,17 +158,20 @@ def _paint_axis(canvas: Canvas, page: Page, clock: datetime | None) -> None:
 
 
 def _paint_hypnogram(canvas: Canvas, page: Page, hypnogram: Hypnogram, height: int) -> None:
-    step = (height - 4) / (len(_STAGE_LEVELS) - 1)
-    stages = [run for run in stage_runs(hypnogram) if run.stage in _STAGE_LEVELS]
-    level = {stage: round(2 + i * step) for i, stage in enumerate(_STAGE_LEVELS)}
+    """Each stage has a named level and a color. Unscored epochs stay empty."""
+    inks, step = canvas.inks, height / len(_STAGE_LEVELS)
+    level = {stage: round((i + 0.5) * step) for i, stage in enumerate(_STAGE_LEVELS)}
+    for stage, y in level.items():
+        canvas.fill(QRectF(GUTTER, y, page.right - GUTTER, 1), inks.tint(inks.rule, 0.3))
+        canvas.text(QRectF(GUTTER - 34, y - 6, 30, 12), stage, inks.faint_text, RIGHT, small=True)
+    stages = [run for run in stage_runs(hypnogram) if run.stage in level]
     for run, following in pairwise(stages):
-        if GUTTER <= (x := page.x(following.onset_s)) <= page.right:
-            canvas.line(x, level[run.stage], x, level[following.stage], canvas.inks.rule)
+        adjoin = following.onset_s - run.onset_s - run.duration_s < 1e-3
+        if adjoin and GUTTER <= (x := page.x(following.onset_s)) <= page.right:
+            canvas.line(x, level[run.stage], x, level[following.stage], inks.tint(inks.rule, 0.8))
     for run in stages:
-        y, is_rem = level[run.stage], run.stage is Stage.REM
-        box = page.box(run.onset_s, run.onset_s + run.duration_s, y - 1, y + 1 + is_rem)
-        canvas.fill(box, canvas.inks.accent if is_rem else canvas.inks.faint_text)
-    _paint_limits(canvas, "W", "N3", height)
+        box = page.box(run.onset_s, run.onset_s + run.duration_s, level[run.stage] - 2, level[run.stage] + 3)
+        canvas.fill(box, QColor(_STAGE_COLORS[run.stage]))
 
 
 def _paint_signal(canvas: Canvas, page: Page, signal: Signal, role: Role | None, height: int, ratio: float) -> None:
@@ -166,8 +183,7 @@ def _paint_signal(canvas: Canvas, page: Page, signal: Signal, role: Role | None,
         low, high = min(low, 85.0), 100.0
         _paint_limits(canvas, "100", f"{low:.0f}", height)
     y = height - 2 - (values - low) / (high - low or 1.0) * (height - 3)
-    canvas.painter.setPen(QPen(canvas.inks.trace(role), 0))
-    canvas.painter.drawPath(pg.arrayToQPath(page.x(times), y, connect="finite"))
+    stroke(canvas.painter, page.x(times), y, canvas.inks.trace(role))
 
 
 def _paint_limits(canvas: Canvas, top: str, bottom: str, height: int) -> None:

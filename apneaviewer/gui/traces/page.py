@@ -6,60 +6,80 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from apneaviewer.gui.traces.montage import Trace, TracePage
+from apneaviewer.gui.traces.sources import Source, TracePage
 from apneaviewer.model import Channel, Episode, Role, Scoring
+from apneaviewer.review.montage import Trace
 
 GUTTER = 124
 RIGHT_MARGIN = 8
 LANE_HEIGHT = 21
 STAGE_HEIGHT = 16
 AXIS_HEIGHT = 20
-SCENE = QRectF(0, 0, 20_000, 20_000)
-"""Every item claims all of the view, which spares Qt from working out their bounds."""
+SCALE_WIDTH = 26
 _ROW_PADDING = 2
 
 
 @dataclass(frozen=True)
 class Row:
+    """One trace's part of the page. It has no data until that has been read."""
+
     trace: Trace
-    channel: Channel
+    source: Source
     top: float
     bottom: float
-    data: TracePage | None
+    data: TracePage | None = None
 
-    def y(self, values: Any) -> Any:
-        """Of a value or an array. Values beyond the row are held at its edge."""
+    @property
+    def channel(self) -> Channel:
+        return self.source.channel
+
+    @property
+    def range_uv(self) -> float | None:
+        return self.source.range_uv(self.trace)
+
+    @property
+    def negative_up(self) -> bool:
+        return self.source.negative_up(self.trace)
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    def pixels_for(self, share: float) -> float:
+        """The length of this share of the row's range."""
+        return share * (self.bottom - self.top - 2 * _ROW_PADDING)
+
+    def y(self, values: Any, spill: float = 0.0) -> Any:
+        """Of a value or an array. What lies more than `spill` pixels beyond the row is held there."""
         assert self.data
-        scale = (self.bottom - self.top - 2 * _ROW_PADDING) / (self.data.top - self.data.bottom)
+        scale = self.pixels_for(1 / (self.data.top - self.data.bottom))
         y = self.bottom - _ROW_PADDING - (values - self.data.bottom) * scale
         if isinstance(y, float):
-            return min(max(y, self.top), self.bottom)
-        return np.minimum(np.maximum(y, self.top), self.bottom)
-
-
-class EpisodeIndex:
-    """Finds the episodes on a page without a pass over all of them."""
-
-    def __init__(self, episodes: tuple[Episode, ...]) -> None:
-        self.episodes = episodes
-        self._onsets = np.array([episode.onset_s for episode in episodes])
-        self._ends = self._onsets + np.array([episode.duration_s for episode in episodes])
-
-    def between(self, start_s: float, end_s: float) -> list[Episode]:
-        return [self.episodes[i] for i in np.flatnonzero((self._ends >= start_s) & (self._onsets <= end_s)).tolist()]
+            return min(max(y, self.top - spill), self.bottom + spill)
+        return np.minimum(np.maximum(y, self.top - spill), self.bottom + spill)
 
 
 @dataclass(frozen=True)
 class Lane:
+    """One scoring's strip above the traces."""
+
     scoring: Scoring
     top: float
     episodes: list[Episode]
     """Those on the page, and those just before it, whose nadirs may be."""
     near_misses: list[Episode]
+    counted: frozenset[int] = frozenset()
+    """The `id` of each episode that enters the index."""
+
+    def leaves_out(self, episode: Episode) -> bool:
+        """Whether it is an apnea or hypopnea that stands, but lies in wake, in an artifact or outside the analysis."""
+        return episode.counts and id(episode) not in self.counted
 
 
 @dataclass(frozen=True)
 class Page:
+    """A pane's stretch of time, laid out."""
+
     start_s: float
     span_s: float
     width: float

@@ -29,6 +29,13 @@ class Extremes:
     def of_samples(cls, signal: Signal) -> "Extremes":
         return cls(signal.times, signal.values, signal.values, np.isnan(signal.values))
 
+    def value_at(self, time_s: float) -> float:
+        """The middle of the bin that is drawn there. NaN if there is none."""
+        if not len(self.times):
+            return math.nan
+        at = int(np.abs(self.times - time_s).argmin())
+        return float(self.low[at] + self.high[at]) / 2
+
 
 @lru_cache(maxsize=16)
 def _bin_starts(count: int, per_bin: float) -> NDArray[np.intp]:

@@ -36,6 +36,12 @@ def _level_range(role: Role, neighborhood: Extremes) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+def fixed_range(size: float, page: Extremes | None) -> tuple[float, float]:
+    """Bottom and top of a range of this size: around the page's usual level, or around zero if none is given."""
+    middle = next(iter(_ranked((page.low + page.high) / 2, 0.5)), 0.0) if page else 0.0
+    return middle - size / 2, middle + size / 2
+
+
 def value_range(role: Role | None, page: Extremes, neighborhood: Extremes) -> tuple[float, float]:
     """Bottom and top. Taken from the minutes around the page, so an apnea is not blown up nor an artifact dominant."""
     if role in LEVEL_ROLES:

@@ -1,12 +1,14 @@
-"""The stacked traces: one pyqtgraph curve a channel, between two items that paint everything else."""
+"""One pane of stacked traces, and what the mouse does on it."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from html import escape
 
-import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
+    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -15,34 +17,25 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 
 from apneaviewer.gui.common.theme import Inks
+from apneaviewer.gui.state.montage import LiveMontage
 from apneaviewer.gui.state.session import Entry, Session
-from apneaviewer.gui.state.viewport import Viewport
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.canvas import Canvas, picture_of
-from apneaviewer.gui.traces.curve import Curve
 from apneaviewer.gui.traces.dragging import Drag, Grip, grip_at
-from apneaviewer.gui.traces.episodes import paint_lane, paint_nadirs, paint_shading
-from apneaviewer.gui.traces.frame import paint_frame, paint_gutter, paint_paper
-from apneaviewer.gui.traces.montage import Montage, row_weight
-from apneaviewer.gui.traces.page import (
-    AXIS_HEIGHT,
-    GUTTER,
-    LANE_HEIGHT,
-    RIGHT_MARGIN,
-    SCENE,
-    STAGE_HEIGHT,
-    EpisodeIndex,
-    Lane,
-    Page,
-    Row,
-)
-from apneaviewer.gui.traces.selection import paint_selection
-from apneaviewer.model import Episode, Span
+from apneaviewer.gui.traces.gutter import describe_row, paint_gutter
+from apneaviewer.gui.traces.layers import Layers
+from apneaviewer.gui.traces.marks import Marks
+from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, LANE_HEIGHT, STAGE_HEIGHT, Page, Row
+from apneaviewer.gui.traces.sheets import Request, Sheet, SheetReader
+from apneaviewer.gui.traces.sources import Sources
+from apneaviewer.model import Span
 from apneaviewer.model.language import tr
 
-_NADIR_REACH_S = 90.0
+# Reading ahead waits this long, so that it does not take the interpreter from the painting of the present page.
+_READ_AHEAD_AFTER_MS = 5
 _WHEEL_NOTCH = 120
 _CURSORS = {
     Grip.START: Qt.CursorShape.SizeHorCursor,
@@ -51,55 +44,48 @@ _CURSORS = {
 }
 
 
-class _Layer(QGraphicsItem):
-    """One item for all episodes: an item for each would cost a hundred times as much."""
-
-    def __init__(self, paint: Callable[[QPainter], None], depth: int) -> None:
-        super().__init__()
-        self._paint = paint
-        self.setZValue(depth)
-
-    def boundingRect(self) -> QRectF:
-        return SCENE
-
-    def paint(self, painter: QPainter, *_: object) -> None:  # type: ignore[override]
-        self._paint(painter)
-
-
-class TraceView(pg.GraphicsView):
-    """The scene is in pixels. The page is laid out anew just before it is painted, however many changes came."""
+class TraceView(QAbstractScrollArea):
+    """The page is laid out anew just before it is painted, however many changes came. It reads no sample itself."""
 
     hovered = Signal(float, object)
     """The time and the Row under the mouse."""
     channel_menu_requested = Signal(QPoint)
+    settings_requested = Signal()
+    failed = Signal(str)
 
-    def __init__(self, session: Session, viewport: Viewport, montage: Montage, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, session: Session, viewports: Viewports, montage: LiveMontage, sources: Sources, marks: Marks, upper: bool
+    ) -> None:
+        super().__init__()
+        self._session, self._viewports, self._montage, self._sources = session, viewports, montage, sources
+        self._marks, self._upper = marks, upper
+        self.time_base = viewports.sleep if upper else viewports.breathing
+        self.layers = Layers(session, viewports, marks, upper)
+        self.overlays: list[Callable[[Canvas, Page], None]] = []
+        """Painted over everything else."""
+        self.reader = SheetReader(self)
         self._page: Page | None = None
-        super().__init__(parent, background=None)
-        self.time_base = viewport
-        self._session, self._montage = session, montage
-        self._rows: tuple[object, list[Row]] = (None, [])
+        self._sheet: Sheet | None = None
+        self._ahead: list[Request] = []
+        self._read_ahead = QTimer(self, singleShot=True, interval=_READ_AHEAD_AFTER_MS)
         self._gutter: tuple[object, QPixmap] | None = None
-        self._curves: list[Curve] = []
-        self._indexes: dict[int, EpisodeIndex] = {}
         self._drag: Drag | None = None
         self._wheel_remainder = 0
-        self._layers = (_Layer(self._paint_behind, -1), _Layer(self._paint_in_front, 1))
-        for layer in self._layers:
-            self.scene().addItem(layer)
-        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
-        self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.setAcceptDrops(False)
-        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.setFrameShape(self.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumSize(420, 150)
-        self.setAccessibleName(tr("Traces"))
-        self.time_base.changed.connect(self._invalidate)
-        session.scorings_changed.connect(self._invalidate)
-        session.selection_changed.connect(self.viewport().update)
+        self.viewport().setAutoFillBackground(False)
+        self.viewport().setMouseTracking(True)
+        self.setMinimumWidth(420)
+        self.setAccessibleName(tr("Traces of one epoch") if upper else tr("Traces"))
+        for signal in (self.time_base.changed, session.scorings_changed, sources.changed, self.reader.arrived):
+            signal.connect(self._invalidate)
+        for signal in (session.selection_changed, montage.marked_changed, viewports.sleep.changed):
+            signal.connect(self.viewport().update)
         session.edited.connect(self.cancel_drag)
-        session.loaded.connect(self.cancel_drag)
-        montage.changed.connect(self._invalidate_rows)
+        session.loaded.connect(self._forget)
+        self._read_ahead.timeout.connect(self._request_ahead)
 
     @property
     def page(self) -> Page:
@@ -107,96 +93,126 @@ class TraceView(pg.GraphicsView):
             self._page = self._lay_out()
         return self._page
 
+    @property
+    def busy(self) -> bool:
+        """Whether a page is being read, or is about to be."""
+        return self.reader.busy or self._read_ahead.isActive()
+
+    @property
+    def rows_top(self) -> int:
+        """The height of the lanes and the stages."""
+        if self._upper:
+            return STAGE_HEIGHT
+        return len(self._session.lanes) * LANE_HEIGHT + (STAGE_HEIGHT if self._marks.hypnogram else 0)
+
     def _invalidate(self) -> None:
         self._page = None
         self.viewport().update()
 
-    def _invalidate_rows(self) -> None:
-        self._rows, self._gutter = (None, []), None
+    def _forget(self) -> None:
+        self._sheet, self._ahead, self._gutter = None, [], None
+        self.reader.forget()
+        self.cancel_drag()
         self._invalidate()
 
     def _lay_out(self) -> Page:
-        session, view = self._session, self.time_base
-        previous, self._indexes = self._indexes, {}
+        view, size, top = self.time_base, self.viewport().size(), self.rows_top
+        lanes = self._marks.lanes((view.start_s, view.end_s), with_room=not self._upper)
+        rows = self._empty_rows(top, size.height() - AXIS_HEIGHT)
+        if rows:
+            inks = Inks.current()
+            colors = tuple(inks.trace(row.channel.role).rgba() for row in rows)
+            start_s = round(view.start_s, 6)
+            rows = self._fill(
+                Request(start_s, view.span_s, size.width(), self.devicePixelRatioF(), tuple(rows), colors)
+            )
+        else:
+            self._sheet = None
+        return Page(view.start_s, view.span_s, size.width(), size.height(), lanes, rows, top)
 
-        def on_page(episodes: tuple[Episode, ...]) -> list[Episode]:
-            self._indexes[id(episodes)] = index = previous.get(id(episodes)) or EpisodeIndex(episodes)
-            return index.between(view.start_s - _NADIR_REACH_S, view.end_s)
+    def _empty_rows(self, top: float, bottom: float) -> list[Row]:
+        traces = self._montage.current.pane(self._upper)
+        unit = max(1.0, bottom - top) / max(sum(trace.height for trace in traces), 0.1)
+        return [Row(trace, self._sources.of(trace), top, top := top + trace.height * unit) for trace in traces]
 
-        lanes = [
-            Lane(s, i * LANE_HEIGHT, on_page(s.episodes), on_page(s.near_misses) if session.show_near_misses else [])
-            for i, s in enumerate(session.lanes)
-        ]
-        rows_top = len(lanes) * LANE_HEIGHT + (STAGE_HEIGHT if session.hypnogram else 0)
-        geometry = (view.start_s, view.span_s, self.viewport().width(), self.viewport().height())
-        if self._rows[0] != (geometry, rows_top):  # an edit leaves the curves as they are
-            self._rows = ((geometry, rows_top), self._read_rows(rows_top))
-            self._set_curves(Page(*geometry, lanes, self._rows[1], rows_top))
-        return Page(*geometry, lanes, self._rows[1], rows_top)
+    def _fill(self, request: Request) -> list[Row]:
+        """The rows with their samples, or without if those are slow to come."""
+        last = self._sheet
+        if last and last.request == request:  # an edit leaves the curves as they are
+            return last.rows
+        if sheet := self.reader.get(request):
+            self._sheet = sheet
+            if sheet.problem:
+                self.failed.emit(sheet.problem)
+            else:
+                self._plan_ahead(request, last.request.start_s if last else request.start_s)
+            return sheet.rows
+        self._ahead = []
+        if last and _same_traces(last.request, request):  # only the size has changed, so the last picture will do
+            return [replace(row, data=old.data) for row, old in zip(request.rows, last.rows, strict=True)]
+        self._sheet = None
+        return list(request.rows)
 
-    def _read_rows(self, top: float) -> list[Row]:
-        view, montage, rows = self.time_base, self._montage, []
-        bin_s = view.span_s / max(1.0, (self.viewport().width() - GUTTER - RIGHT_MARGIN) * self.devicePixelRatioF())
-        weights = [row_weight(montage.channel(trace)) for trace in montage.traces]
-        unit = max(1.0, self.viewport().height() - AXIS_HEIGHT - top) / max(sum(weights), 0.1)
-        for trace, weight in zip(montage.traces, weights, strict=True):
-            data = montage.page(trace, view.start_s, view.end_s, bin_s)
-            rows.append(Row(trace, montage.channel(trace), top, top := top + weight * unit, data))
-        return rows
+    def _plan_ahead(self, request: Request, from_s: float) -> None:
+        """The last step again, then the next epoch, then the next page."""
+        view, step_s = self.time_base, request.start_s - from_s
+        starts_s = [request.start_s + step_s] * (abs(step_s) <= self._viewports.breathing.span_s + 1e-3)
+        starts_s += [self._viewports.middle_of_epoch(1) - view.span_s / 2] * self.layers.marks_epoch
+        starts_s += [request.start_s + view.span_s]
+        starts_s = [round(view.clamped(start_s), 6) for start_s in starts_s]
+        self._ahead = [replace(request, start_s=s) for s in dict.fromkeys(starts_s) if s != request.start_s][:2]
+        self._read_ahead.start()
 
-    def _set_curves(self, page: Page) -> None:
-        inks = Inks.current()
-        while len(self._curves) < len(page.rows):
-            self._curves.append(Curve())
-            self.scene().addItem(self._curves[-1])
-        for index, curve in enumerate(self._curves):
-            row = page.rows[index] if index < len(page.rows) else None
-            curve.setVisible(bool(row and row.data))
-            if row and row.data:
-                curve.show_row(page, row, inks.trace(row.channel.role), self.devicePixelRatioF())
+    def _request_ahead(self) -> None:
+        if self._ahead and self._page:
+            self.reader.read_ahead(self._ahead)
 
     @property
     def _dragged(self) -> Span | None:
         return self._drag.span if self._drag else None
 
     def _gutter_picture(self, page: Page) -> QPixmap:
-        shape = (page.height, page.rows_top, self.devicePixelRatioF())
-        if self._gutter is None or self._gutter[0] != shape:
+        marked = self._montage.marked
+        rows = [(row.trace, row.source, row.top) for row in page.rows]
+        content = (page.height, self.devicePixelRatioF(), rows, marked)
+        if self._gutter is None or self._gutter[0] != content:
             with picture_of(self, GUTTER, page.height) as (canvas, picture):
-                paint_gutter(canvas, page, bool(self._session.recording.clock), self._montage.active)
-            self._gutter = (shape, picture)
+                paint_gutter(canvas, page, bool(self._session.recording.clock), marked.lead if marked else None)
+            self._gutter = (content, picture)
         return self._gutter[1]
 
-    def _paint_behind(self, painter: QPainter) -> None:
-        canvas, page, session = Canvas(painter, self.font()), self.page, self._session
-        painter.drawPixmap(0, 0, self._gutter_picture(page))
-        paint_paper(canvas, page)
-        if current := page.lane_named(session.current_name):
-            paint_shading(canvas, page, current)
-        paint_frame(canvas, page, session, self._dragged or session.selected_span)
-        for lane in page.lanes:
-            paint_lane(canvas, page, lane, lane is current)
-
-    def _paint_in_front(self, painter: QPainter) -> None:
-        canvas, page, session = Canvas(painter, self.font()), self.page, self._session
-        current, selected = page.lane_named(session.current_name), session.selected
-        if selected and selected.scoring != session.current_name and selected.episode.counts:
-            paint_nadirs(canvas, page, [selected.episode])
-        elif current:
-            paint_nadirs(canvas, page, current.episodes)
-        paint_selection(canvas, page, session, self._dragged)
-
     def paintEvent(self, event: QPaintEvent) -> None:
-        self._page = self.page
-        super().paintEvent(event)
+        page = self.page
+        with QPainter(self.viewport()) as painter:
+            canvas = Canvas(painter, self.font())
+            painter.drawPixmap(0, 0, self._gutter_picture(page))
+            self.layers.paint_behind(canvas, page, self._dragged)
+            if sheet := self._sheet:
+                if sheet.rows is page.rows:
+                    painter.drawImage(QPointF(GUTTER, page.rows_top), sheet.picture)
+                else:
+                    painter.drawImage(
+                        page.box(page.start_s, page.end_s, page.rows_top, page.rows_bottom), sheet.picture
+                    )
+            self.layers.paint_in_front(canvas, page, self._dragged)
+            for overlay in self.overlays:
+                overlay(canvas, page)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
         self._page = None
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            row = self.page.row_at(event.y()) if event.x() < GUTTER else None
+            text = f"<p style='white-space:pre'>{escape(chr(10).join(describe_row(row)))}</p>" if row else ""
+            QToolTip.showText(event.globalPos(), text, self)
+            return True
+        return super().viewportEvent(event)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
-            self._invalidate_rows()
+            self._gutter = None
+            self._invalidate()
         super().changeEvent(event)
 
     def _grip(self, event: QMouseEvent) -> tuple[Grip, Entry | None]:
@@ -205,7 +221,7 @@ class TraceView(pg.GraphicsView):
 
     def _activate_at(self, point: QPointF) -> None:
         if row := self.page.row_at(point.y()):
-            self._montage.activate(row.trace.index)
+            self._montage.mark(row.trace.lead)
         elif lane := self.page.lane_at(point.y()):
             self._session.set_current(lane.scoring.name)
 
@@ -218,6 +234,8 @@ class TraceView(pg.GraphicsView):
             self._activate_at(point)
             return
         grip, entry = self._grip(event)
+        if not self._upper:
+            self._viewports.mark_epoch_at(self.page.time_at(point.x()))
         if grip is not Grip.RULER:
             self._session.select(entry)  # a key that is pressed during the drag must act on this episode
         self._drag = Drag(self._session, grip, entry, point.x(), self.page.time_at(point.x()))
@@ -242,6 +260,8 @@ class TraceView(pg.GraphicsView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
+        if event.position().x() < GUTTER and self.page.row_at(event.position().y()):
+            self.settings_requested.emit()
 
     def cancel_drag(self) -> None:
         self._drag = None
@@ -269,3 +289,8 @@ class TraceView(pg.GraphicsView):
             elif self.page.row_at(point.y()):
                 self._activate_at(point)
                 self._montage.change_gain(notches)
+
+
+def _same_traces(one: Request, other: Request) -> bool:
+    shown = [(r.start_s, r.span_s, [(row.trace, row.source.filters) for row in r.rows]) for r in (one, other)]
+    return shown[0] == shown[1]

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGraphicsItem, QWidget
+from PySide6.QtWidgets import QWidget
 
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.canvas import Canvas
-from apneaviewer.gui.traces.page import SCENE
+from apneaviewer.gui.traces.page import Page
 from apneaviewer.gui.traces.view import TraceView
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Episode, EpisodeType, Evidence, Role, Scoring, Span
@@ -30,29 +29,29 @@ class CaseSession(Session):
         return replace(ruled, type=EpisodeType.OTHER, confidence=None, evidence=evidence)
 
 
-class Pointer(QGraphicsItem):
-    def __init__(self, traces: TraceView) -> None:
-        super().__init__()
-        self._traces = traces
+class Pointer:
+    """Frames a stretch on the rows with the given roles, in either pane, or else on the whole lower pane."""
+
+    def __init__(self, panes: Sequence[TraceView]) -> None:
+        self._panes = panes
         self.span: Span | None = None
         self.roles: Sequence[Role] = ()
         self.label = ""
-        self.setZValue(2)
-        traces.scene().addItem(self)
+        for pane in panes:
+            pane.overlays.append(partial(self._paint, pane))
 
     def point(self, span: Span | None, label: str = "", roles: Sequence[Role] = ()) -> None:
         self.span, self.label, self.roles = span, label, roles
-        self._traces.viewport().update()
+        for pane in self._panes:
+            pane.viewport().update()
 
-    def boundingRect(self) -> QRectF:
-        return SCENE
-
-    def paint(self, painter: QPainter, *_: object) -> None:  # type: ignore[override]
-        page = self._traces.page
-        rows = [row for row in page.rows if row.channel.role in self.roles] or page.rows
+    def _paint(self, pane: TraceView, canvas: Canvas, page: Page) -> None:
+        rows = [row for row in page.rows if row.channel.role in self.roles]
+        shown = (row for other in self._panes if other.isVisible() for row in other.page.rows)
+        if pane is self._panes[-1] and not any(row.channel.role in self.roles for row in shown):
+            rows = page.rows
         if not self.span or not rows or (box := page.box(*self.span, rows[0].top + 1, rows[-1].bottom - 1)).isNull():
             return
-        canvas = Canvas(painter, self._traces.font())
         canvas.outline(box, canvas.inks.accent, 3)
         if self.label:
             below = box.bottom() + 22 < page.rows_bottom
@@ -63,7 +62,7 @@ class CaseView(Workbench):
     def __init__(self, parent: QWidget | None = None) -> None:
         session = CaseSession(parent)
         super().__init__(session, Viewports(session), parent)
-        self.pointer = Pointer(self.traces)
+        self.pointer = Pointer(self.panes)
 
     def present(self, measured: MeasuredCase, *, with_key: bool, given: Sequence[Episode] = ()) -> None:
         """Without the key, the session never gets it: only sleep stages, arousals and `given`."""

@@ -211,7 +211,7 @@ class TrainingWindow(QWidget):
             tr("Go"): (*navigation.go_items, *navigation.zoom_items),
             tr("Type"): editing.type_items,
             tr("Edit"): (editing.undo, editing.redo, *editing.shape_items, *editing.nudge_items),
-            tr("Channels"): navigation.channel_items,
+            tr("Channels"): self.view.channels.items,
         }
         ShortcutsDialog(groups, self).ask()
 

@@ -1,0 +1,98 @@
+"""What the scorings put on a page. It is worked out when they change, so that turning a page only looks it up."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from apneaviewer.analysis.counting import counted_episodes, standing
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.traces.page import LANE_HEIGHT, Lane
+from apneaviewer.model import Episode, EpisodeType, Hypnogram, Scoring, Span
+
+_NADIR_REACH_S = 90.0
+
+
+class EpisodeIndex:
+    """Finds the episodes on a page without a pass over all of them."""
+
+    def __init__(self, episodes: tuple[Episode, ...]) -> None:
+        self.episodes = episodes
+        self._onsets = np.array([episode.onset_s for episode in episodes])
+        self._ends = self._onsets + np.array([episode.duration_s for episode in episodes])
+
+    def between(self, start_s: float, end_s: float) -> list[Episode]:
+        return [self.episodes[i] for i in np.flatnonzero((self._ends >= start_s) & (self._onsets <= end_s)).tolist()]
+
+
+@dataclass(frozen=True)
+class IndexedScoring:
+    """A scoring, with the options and stages that it is counted by."""
+
+    scoring: Scoring
+    analyzed: Scoring
+    hypnogram: Hypnogram | None
+
+    @cached_property
+    def episodes(self) -> EpisodeIndex:
+        return EpisodeIndex(self.scoring.episodes)
+
+    @cached_property
+    def near_misses(self) -> EpisodeIndex:
+        return EpisodeIndex(self.scoring.near_misses)
+
+    @cached_property
+    def counted(self) -> frozenset[int]:
+        return frozenset(map(id, counted_episodes(self.analyzed, self.hypnogram)))
+
+
+class Marks:
+    """Shared by the panes and the overview, which look again after `Session.scorings_changed`."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._indexed: dict[str, IndexedScoring] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        session, study, before = self._session, self._session.study, self._indexed
+        self.hypnogram = session.hypnogram
+        self._indexed = {}
+        for scoring in session.lanes:
+            fresh = IndexedScoring(scoring, study.as_analyzed(scoring), study.hypnogram_for(scoring))
+            known = before.get(scoring.name, fresh)
+            same = known.scoring is scoring and known.hypnogram is fresh.hypnogram
+            self._indexed[scoring.name] = known if same and known.analyzed.options == fresh.analyzed.options else fresh
+        self._on_leads: EpisodeIndex | None = None
+
+    def indexed(self, scoring: Scoring) -> IndexedScoring:
+        return self._indexed[scoring.name]
+
+    def lanes(self, span: Span, with_room: bool) -> list[Lane]:
+        """Without room, the lanes lie out of sight above the pane."""
+        reach = (span[0] - _NADIR_REACH_S, span[1])
+        return [
+            Lane(
+                indexed.scoring,
+                (number if with_room else -2) * LANE_HEIGHT,
+                indexed.episodes.between(*reach),
+                indexed.near_misses.between(*reach) if self._session.show_near_misses else [],
+                indexed.counted,
+            )
+            for number, indexed in enumerate(self._indexed.values())
+        ]
+
+    def on_leads(self, span: Span) -> list[Episode]:
+        """The arousals and leg movements: of each kind the current scoring's, or the night's where it has none."""
+        if self._on_leads is None:
+            session = self._session
+            own, others = session.current.episodes if session.current else (), session.scorings.values()
+            arousals, legs = [EpisodeType.AROUSAL], [EpisodeType.LEG_MOVEMENT]
+            first_legs = next((s.episodes for s in (session.current, *others) if s and _has(s.episodes, legs)), ())
+            shown = standing(own, arousals) if _has(own, arousals) else session.study.arousals
+            self._on_leads = EpisodeIndex((*shown, *standing(first_legs, legs)))
+        return self._on_leads.between(*span)
+
+
+def _has(episodes: tuple[Episode, ...], kinds: list[EpisodeType]) -> bool:
+    return any(episode.type in kinds for episode in episodes)

@@ -1,0 +1,154 @@
+"""Where each trace's samples come from, and the range of values that its row shows."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from apneaviewer.gui.state.montage import LiveMontage
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.traces.reduction import ENVELOPE_BIN_S, Envelope, Extremes, build_envelopes, read_reduced
+from apneaviewer.gui.traces.scaling import LEVEL_ROLES, NEIGHBORHOOD_S, SWING_BIN_S, fixed_range, value_range
+from apneaviewer.model import Channel, Progress, Role
+from apneaviewer.model.electrodes import microvolts_per_unit
+from apneaviewer.review.montage import Trace, has_voltage
+from apneaviewer.signals.display_filters import NO_FILTERS, Filters, filtered, filters_loaded, load_filters
+from apneaviewer.signals.leads import Lead
+
+# A page with more samples of one channel than this is drawn from the envelope, and waits for it.
+_MOST_SAMPLES_READ = 400_000
+_ALWAYS_READ_S = 60.0
+
+
+@dataclass(frozen=True)
+class TracePage:
+    """One trace over the page, and the values at the bottom and the top of its row."""
+
+    extremes: Extremes
+    bottom: float
+    top: float
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A lead as it is drawn. It never changes, so any thread may read from it."""
+
+    channel: Channel
+    filters: Filters
+    """Those that are in force."""
+    by_second: Envelope | None = None
+    """For drawing long pages."""
+    by_breath: Envelope | None = None
+    """For scaling."""
+
+    def range_uv(self, trace: Trace) -> float | None:
+        """The trace's fixed sensitivity, if the channel's values are known to be voltages."""
+        return trace.range_uv if has_voltage(self.channel) else None
+
+    def negative_up(self, trace: Trace) -> bool:
+        """EEG and EOG are read so, unless they are inverted."""
+        return trace.inverted != (self.channel.role in (Role.EEG, Role.EOG))
+
+    def page(self, trace: Trace, start_s: float, end_s: float, bin_s: float) -> TracePage | None:
+        """None while a long page waits for its envelope. Raises FormatError if the file cannot be read."""
+        channel = self.channel
+        too_long = end_s - start_s > max(_ALWAYS_READ_S, _MOST_SAMPLES_READ / channel.rate_hz)
+        margin_s = 1 / channel.rate_hz  # so that the line runs to the edges
+        if self.by_second and (too_long or bin_s >= 2 * ENVELOPE_BIN_S):
+            extremes = self.by_second.between(start_s, end_s, bin_s)
+        elif too_long:
+            return None
+        else:
+            extremes = read_reduced(channel, start_s - margin_s, end_s + margin_s, bin_s)
+        if range_uv := self.range_uv(trace):
+            size = range_uv / (microvolts_per_unit(channel.unit) or 1)
+            bottom, top = fixed_range(size, None if self.filters.high_pass else extremes)
+        else:
+            bottom, top = self._fitting_range(start_s, end_s, bin_s)
+            anchor = top if channel.role is Role.SPO2 else (bottom + top) / 2
+            bottom, top = (anchor + (edge - anchor) / trace.gain for edge in (bottom, top))
+        return TracePage(extremes, *((top, bottom) if self.negative_up(trace) else (bottom, top)))
+
+    def _fitting_range(self, start_s: float, end_s: float, bin_s: float) -> tuple[float, float]:
+        channel = self.channel
+        if not self.by_breath:
+            page = read_reduced(channel, start_s, end_s, SWING_BIN_S)
+            return value_range(channel.role, page, page)
+        reach_s = channel.n_samples / channel.rate_hz if channel.role is Role.POSITION else NEIGHBORHOOD_S
+        neighborhood = self.by_breath.between(start_s - reach_s, end_s + reach_s, max(bin_s, reach_s / 500))
+        return value_range(channel.role, self.by_breath.between(start_s, end_s, bin_s), neighborhood)
+
+
+class Sources(QObject):
+    """A `Source` for each trace of the montage. Workers add the filters and the envelopes, which take time."""
+
+    changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, session: Session, montage: LiveMontage) -> None:
+        super().__init__(session)
+        self._session, self._montage = session, montage
+        self._sources: dict[tuple[Lead, Filters], Source] = {}
+        self._enveloped: set[Source] = set()
+        self._recording, self._loading_filters = session.recording, False
+        montage.changed.connect(self._update)
+        self._update()
+
+    def of(self, trace: Trace) -> Source:
+        return self._sources[self._key(trace)]
+
+    def _filters_of(self, trace: Trace) -> Filters:
+        channel = self._recording.channels[trace.lead.index]
+        return NO_FILTERS if channel.role in LEVEL_ROLES else trace.filters.at_rate(channel.rate_hz)
+
+    def _key(self, trace: Trace) -> tuple[Lead, Filters]:
+        return trace.lead, NO_FILTERS if self._loading_filters else self._filters_of(trace)
+
+    def _update(self) -> None:
+        session, traces = self._session, self._montage.current.traces
+        if session.recording is not self._recording:
+            self._recording, self._sources, self._loading_filters = session.recording, {}, False
+        if not self._loading_filters and not filters_loaded() and any(map(self._filters_of, traces)):
+            self._loading_filters = True  # the first picture does not wait for them
+            session.workers.start(lambda _: load_filters(), lambda _: self._use_filters(), self.failed.emit)
+        self._sources = {key: self._sources.get(key) or self._make(*key) for key in map(self._key, traces)}
+        self._enveloped &= set(self._sources.values())
+        self._request_envelopes([self._key(trace) for trace in traces if self._lacks_envelope(trace)])
+        self.changed.emit()
+
+    def _use_filters(self) -> None:
+        self._loading_filters = False
+        self._update()
+
+    def _make(self, lead: Lead, filters: Filters) -> Source:
+        channel, vitals = lead.channel(self._recording), self._session.study.vitals
+        # The oximeter's channels are drawn as they are scored: in percent, with dropouts as gaps.
+        scored = vitals.spo2 if channel.role is Role.SPO2 else vitals.pulse if channel.role is Role.PULSE else None
+        if scored and lead.reference is None:
+            channel = Channel.from_values(channel.label, channel.unit, scored.rate_hz, scored.values, channel.role)
+        return Source(filtered(channel, filters), filters)
+
+    def _lacks_envelope(self, trace: Trace) -> bool:
+        source = self.of(trace)
+        is_final = source.filters == self._filters_of(trace)
+        is_needed = not trace.upper or not source.range_uv(trace)
+        return is_final and is_needed and not source.by_second and source not in self._enveloped
+
+    def _request_envelopes(self, keys: list[tuple[Lead, Filters]]) -> None:
+        bare = [self._sources[key] for key in keys]
+        self._enveloped.update(bare)
+
+        def build(progress: Progress) -> list[Source]:
+            envelopes = build_envelopes([source.channel for source in bare], progress)
+            return [
+                replace(source, by_second=envelope, by_breath=envelope.coarser(SWING_BIN_S))
+                for source, envelope in zip(bare, envelopes, strict=True)
+            ]
+
+        def arrived(built: list[Source]) -> None:
+            for key, before, after in zip(keys, bare, built, strict=True):
+                if self._sources.get(key) is before:
+                    self._sources[key] = after
+            self.changed.emit()
+
+        if bare:
+            self._session.workers.start(build, arrived, self.failed.emit)
