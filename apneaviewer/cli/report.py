@@ -11,8 +11,10 @@ from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.gui.application import ensure_application
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
+from apneaviewer.report.letterhead import read_letterhead
 from apneaviewer.review.store import find_reviews
 from apneaviewer.study.opening import open_study
+from apneaviewer.study.patient_details import details_of, keep_details
 
 _DETAILS = [field.name for field in fields(PatientDetails)]
 
@@ -45,9 +47,14 @@ def _details(context: click.Context, option: click.Parameter, values: tuple[str,
     metavar="FIELD=TEXT",
     multiple=True,
     callback=_details,
-    help=f"Correct a detail from the header: {', '.join(_DETAILS)}.",
+    help=f"Give or correct a detail: {', '.join(_DETAILS)}. Height is in cm and weight in kg.",
 )
-@click.option("--no-patient", is_flag=True, help="Leave out the patient's details and the names of files.")
+@click.option(
+    "--keep-patient", is_flag=True, help="Keep the details in a file beside the recording, for later reports."
+)
+@click.option(
+    "--no-patient", is_flag=True, help="Leave out the patient's details, and all text from the night's files."
+)
 @click.option("--comments", metavar="TEXT", help="The clinician's comments. By default, those of the review.")
 @click.option("--episodes", "list_episodes", is_flag=True, help="Add the list of episodes.")
 def command(
@@ -63,6 +70,7 @@ def command(
     supine: str,
     paper: str,
     details: dict[str, str],
+    keep_patient: bool,
     no_patient: bool,
     comments: str | None,
     list_episodes: bool,
@@ -82,12 +90,18 @@ def command(
         )
     if comments is None:
         comments = scoring.review.comments if scoring.review else ""
-    patient = None if no_patient else replace(PatientDetails.of(recording.patient), **details)
+    patient = replace(details_of(recording), **details)
 
     ensure_application(headless=True)
     from apneaviewer.report.document import write_report
 
-    write_report(output, Subject(study, scoring, study.reference), Choices(patient, paper, comments, list_episodes))
+    subject = Subject(study, scoring, study.reference).for_patient(patient)
+    choices = Choices(None if no_patient else patient, paper, comments, list_episodes, read_letterhead())
+    write_report(output, subject, choices)
+    if keep_patient:
+        notes.append(f"The patient's details are kept in {keep_details(recording, patient)}")
     for message in (*notes, *scoring.notes):
         options.note(message)
+    for caution in subject.cautions:
+        options.caution(caution.text)
     click.echo(f"Wrote {output}")

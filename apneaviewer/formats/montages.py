@@ -19,9 +19,14 @@ class _Montage:
     roles: RoleChannels
 
 
-def _path(recording: Recording) -> Path:
+def montage_key(recording: Recording) -> str:
+    """The same for all recordings with the same channels."""
     labels = "\n".join(f"{channel.label}\t{channel.unit}" for channel in recording.channels)
-    return data_folder() / "montages" / f"{hashlib.sha256(labels.encode()).hexdigest()[:16]}.json"
+    return hashlib.sha256(labels.encode()).hexdigest()[:16]
+
+
+def _path(recording: Recording) -> Path:
+    return data_folder() / "montages" / f"{montage_key(recording)}.json"
 
 
 def remember_roles(recording: Recording) -> None:

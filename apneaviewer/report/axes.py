@@ -10,6 +10,7 @@ import numpy as np
 from apneaviewer.formats.common.alignment import seconds_of_day
 from apneaviewer.model import Floats, Signal, Span
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr
 from apneaviewer.report.page import CENTER, INK, MUTED, RIGHT, RULE, SMALL, Page
 
 T = TypeVar("T", float, Floats)
@@ -35,6 +36,8 @@ def spo2_range(values: Floats) -> Span:
 
 @dataclass(frozen=True)
 class Axes:
+    """A box on a page, with the ranges of values that its width and height stand for."""
+
     page: Page
     left: float
     top: float
@@ -62,12 +65,12 @@ class Axes:
         self.page.line(*corners, corners[0])
 
     def name(self, text: str, room: float = LABEL_WIDTH - 20) -> None:
-        self.page.text(self.left - LABEL_WIDTH, self.top + self.height / 2, SMALL.elided(text, room), SMALL)
+        self.page.text(self.left - LABEL_WIDTH, self.top + self.height / 2, text, SMALL, room=room)
 
     def level(self, value: float, label: str, stressed: bool = False) -> None:
         y = self.y(value)
         self.page.line((self.left, y), (self.right, y), color=MUTED if stressed else GRID, width=0.4, dashed=stressed)
-        self.page.text(self.left - 3, y, label.replace("-", "−"), SMALL, RIGHT)
+        self.page.text(self.left - 3, y, label, SMALL, RIGHT)
 
     def spo2_levels(self) -> None:
         low = int(self.y_range[0])
@@ -100,4 +103,5 @@ class Axes:
             x, label = self.x(tick - offset), format_time(tick - offset + 1e-3, clock)
             self.page.line((x, self.bottom), (x, self.bottom + 3), color=RULE)
             self.page.text(x, self.bottom + 8, label if step < 60 else label[:-3], SMALL, CENTER)
-        self.page.text(self.left - LABEL_WIDTH, self.bottom + 8, "Clock time" if clock else "Elapsed time", SMALL)
+        name = tr("Clock time") if clock else tr("Elapsed time")
+        self.page.text(self.left - LABEL_WIDTH, self.bottom + 8, name, SMALL, room=LABEL_WIDTH - 16)

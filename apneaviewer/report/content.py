@@ -1,45 +1,40 @@
 """What a report is made from."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from apneaviewer.analysis.age import age_years
 from apneaviewer.analysis.agreement import Agreement
+from apneaviewer.analysis.cautions import child_caution
 from apneaviewer.analysis.summary import Summary
-from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Hypnogram, Origin, Patient, Role, Scoring
-from apneaviewer.review.triage import review_progress
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, AnalysisOptions, Caution, Episode, Hypnogram, Role, Scoring
+from apneaviewer.model.language import tr, translate
+from apneaviewer.report.letterhead import Letterhead
 from apneaviewer.signals.quality import read_breathing
+from apneaviewer.study.patient_details import PatientDetails
 from apneaviewer.study.study import Study
+
+__all__ = ["PAPERS", "Choices", "PatientDetails", "Subject"]
 
 PAPERS = {"A4": (595.0, 842.0), "Letter": (612.0, 792.0)}
 """Width and height in points."""
-UNKNOWN = "unknown"
-
-
-@dataclass(frozen=True)
-class PatientDetails:
-    """As they are printed."""
-
-    name: str = ""
-    code: str = ""
-    sex: str = ""
-    born: str = ""
-
-    @classmethod
-    def of(cls, patient: Patient) -> "PatientDetails":
-        return cls(patient.name, patient.code, patient.sex, patient.birthdate.isoformat() if patient.birthdate else "")
 
 
 @dataclass(frozen=True)
 class Choices:
+    """What the user chose for one report."""
+
     patient: PatientDetails | None
-    """None leaves them out, and with them the names of files, which often hold the patient's."""
+    """None leaves them out, and with them all text from the night's files, which often holds the patient's name."""
     paper: str = "A4"
     comments: str = ""
     list_episodes: bool = False
+    letterhead: Letterhead = field(default=Letterhead())
 
 
 @dataclass(frozen=True)
@@ -49,14 +44,38 @@ class Subject:
     study: Study
     scoring: Scoring
     reference: Scoring | None = None
+    anonymous: bool = False
+    """Whether names of files, labels of channels and other text from the night's files must stay off the page."""
+
+    def for_patient(self, patient: PatientDetails | None) -> "Subject":
+        """The same for a report on this patient, whose age decides the bands, or on nobody."""
+        if patient is None:
+            return replace(self, anonymous=True)
+        recording = patient.applied_to(self.study.recording)
+        same_age = age_years(recording) == age_years(self.study.recording)
+        return self if same_age else replace(self, study=replace(self.study, recording=recording))
+
+    changed_since_signing = False
+    signature_remarks = ()
 
     @cached_property
     def hypnogram(self) -> Hypnogram | None:
         return self.study.hypnogram_for(self.scoring)
 
     @cached_property
+    def options(self) -> AnalysisOptions:
+        return self.study.options_for(self.scoring)
+
+    @cached_property
     def summary(self) -> Summary:
         return self.study.summarize(self.scoring)
+
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The summary's, and one for a child whose age became known only after the figures were signed."""
+        cautions = self.summary.cautions
+        child = child_caution(age_years(self.study.recording), self.summary) if self.summary.severity else None
+        return (child, *cautions) if child and all(child.code != caution.code for caution in cautions) else cautions
 
     @cached_property
     def agreement(self) -> Agreement | None:
@@ -77,27 +96,36 @@ class Subject:
         return {recording.channels[recording.roles[role]].label: 1 - float(mask.mean()) for role, mask in lost.items()}
 
     @property
+    def scoring_notes(self) -> list[str]:
+        """What the scoring's maker could not do. A reader's notes quote its file, and a detector's do not."""
+        return [] if self.anonymous and not self.scoring.provenance else [self.told(n) for n in self.scoring.notes]
+
+    @property
     def files(self) -> list[Path]:
         """What the report must not replace."""
         scorings = (self.scoring, self.reference, *self.study.scorings)
         return [*self.study.recording.files, *(file for scoring in scorings if scoring for file in scoring.files)]
 
-    def authorship(self, name_files: bool) -> tuple[str, str]:
-        """Whose scoring it is: in a few words, and in full."""
-        scoring = self.scoring
-        if review := scoring.review:
-            seen = "{} of {} episodes seen".format(*(progress := review_progress(scoring)))
-            source = review.source if name_files or scoring.provenance else "another scoring"
-            work = f"{review.scorer}, starting from {source if review.source else 'nothing'}; {seen}."
-            if review.signed_at:
-                signed = f"Signed off by {review.signed_by} on {review.signed_at:%Y-%m-%d at %H:%M}"
-                return "Signed off", f"{signed}. Scored by {work}"
-            state = "Reviewed" if 0 < progress[0] == progress[1] else "Partly reviewed"
-            return f"{state}, not signed off", f"{state} by {work} Not signed off."
-        if scoring.origin is Origin.DETECTOR:
-            method = scoring.provenance.detector if scoring.provenance else scoring.name
-            return "Automatic and unreviewed", f"Scored by the detector {method}. Nobody has reviewed the episodes."
-        if scoring.origin is Origin.SIMULATION:
-            return "Simulated truth", "The episodes are those that the simulation put into the signals."
-        source = f" from {scoring.name}" if name_files else ""
-        return "Imported scoring", f"Imported{source}. Who scored it is unknown, and it was not reviewed here."
+    def role_name(self, label: str) -> str:
+        """What the channel of this label measures."""
+        role = self._roles.get(label)
+        return translate(role.label) if role else tr("Another channel")
+
+    def note_on(self, episode: Episode) -> str:
+        """A reviewer's note always prints. One that came with an imported file is left out if anonymous."""
+        return "" if self.anonymous and not self.scoring.review else episode.note
+
+    def told(self, sentence: str) -> str:
+        """One of the program's own English sentences, translated. If anonymous, roles stand for channel labels."""
+        if self.anonymous:
+            for label, role in sorted(self._roles.items(), key=lambda item: -len(item[0])):
+                if label.strip() and label.casefold() not in role.label.casefold():
+                    sentence = re.sub(rf"(?<!\w){re.escape(label)}(?!\w)", role.label, sentence)
+        return translate(sentence)
+
+    @cached_property
+    def _roles(self) -> dict[str, Role]:
+        """By label, for the channels that have a role now or had one when the night was scored."""
+        scored = self.scoring.provenance.channels if self.scoring.provenance else {}
+        roles = {scored[role]: role for role in Role if role in scored}
+        return roles | {channel.label: channel.role for channel in self.study.recording.channels if channel.role}

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from apneaviewer.analysis.counting import spoiled_time
 from apneaviewer.analysis.wording import shown
-from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, Progress, Signal, Status
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, Progress, Role, Signal, Status
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr, translate
 from apneaviewer.report.axes import LABEL_WIDTH, Axes, spo2_range
 from apneaviewer.report.content import Subject
 from apneaviewer.report.flow import Flow
@@ -23,12 +25,14 @@ def examples(subject: Subject) -> dict[Episode, list[str]]:
     """Each episode to show, with the reasons. The deepest has the lowest nadir, or without SpO2 the largest drop."""
     counted, chosen = subject.summary.episodes, []
     if counted:
-        chosen.append((max(counted, key=lambda e: e.duration_s), "longest"))
-    if measured := [e for e in counted if e.spo2_nadir is not None]:
-        chosen.append((min(measured, key=lambda e: (e.spo2_nadir, -(e.desaturation or 0))), "deepest"))
+        chosen.append((max(counted, key=lambda e: e.duration_s), tr("Longest")))
+    spoiled = spoiled_time(subject.scoring, subject.study.recording.channel(Role.SPO2))
+    in_artifact = spoiled.holds(np.array([e.nadir_time_s or e.end_s for e in counted]))
+    if measured := [e for e, false in zip(counted, in_artifact, strict=True) if e.spo2_nadir is not None and not false]:
+        chosen.append((min(measured, key=lambda e: (e.spo2_nadir, -(e.desaturation or 0))), tr("Deepest")))
     elif drops := {e: e.evidence.drop_percent for e in counted if e.evidence and e.evidence.drop_percent}:
-        chosen.append((max(drops, key=drops.__getitem__), "deepest by its fall in breathing"))
-    chosen += [(episode, "picked by the reviewer") for episode in subject.scoring.episodes if episode.picked]
+        chosen.append((max(drops, key=drops.__getitem__), tr("Deepest by its fall in breathing")))
+    chosen += [(episode, tr("Picked by the reviewer")) for episode in subject.scoring.episodes if episode.picked]
     reasons: dict[Episode, list[str]] = {}
     for episode, reason in chosen:
         reasons.setdefault(episode, []).append(reason)
@@ -38,7 +42,7 @@ def examples(subject: Subject) -> dict[Episode, list[str]]:
 def _breathing(axes: Axes, signal: Signal) -> None:
     valid = signal.values[np.isfinite(signal.values)]
     if not len(valid):
-        axes.page.text(axes.left + axes.width / 2, axes.y(0.5), "no signal", SMALL, CENTER)
+        axes.page.text(axes.left + axes.width / 2, axes.y(0.5), tr("no signal"), SMALL, CENTER)
         return
     low, high = np.percentile(valid, (0.5, 99.5))
     margin = 0.15 * (high - low) or 1.0
@@ -47,16 +51,36 @@ def _breathing(axes: Axes, signal: Signal) -> None:
 
 def _spo2(axes: Axes, spo2: Signal, episode: Episode) -> None:
     axes = replace(axes, y_range=spo2_range(spo2.values - 6))  # room for the label below the nadir
-    axes.name("SpO2, %")
+    axes.name(tr("SpO2, %"))
     axes.spo2_levels()
     axes.trace(spo2, ACCENT, 0.9)
     nadir, at_s = episode.spo2_nadir, episode.nadir_time_s
     if nadir is not None and at_s is not None and axes.x_range[0] <= at_s <= axes.x_range[1]:
         x, y = axes.x(at_s), axes.y(nadir)
         axes.page.dot(x, y, 2.2, INK)
-        label, x, y = f"{nadir:.0f} %", min(x, axes.right - 14), min(y + 7.5, axes.bottom - 4)
+        label, x, y = shown(nadir, "%", 0), min(x, axes.right - 14), min(y + 7.5, axes.bottom - 4)
         axes.page.fill(x - 10, y - 3.5, 20, 7, "white")
         axes.page.text(x, y, label, _NADIR, CENTER)
+
+
+def _describe(flow: Flow, subject: Subject, episode: Episode, reasons: list[str]) -> None:
+    rejected = episode.status is Status.REJECTED
+    title = tr("{why}: {type} at {time}, {length} (rejected)") if rejected else tr("{why}: {type} at {time}, {length}")
+    kind = translate(episode.type.label if subject.anonymous else episode.title)
+    time = format_time(episode.onset_s, subject.study.recording.clock)
+    flow.paragraph(
+        title.format(why=" · ".join(reasons), type=kind, time=time, length=shown(episode.duration_s, "s", 0)), STRONG
+    )
+    facts = []
+    if episode.spo2_nadir is not None:
+        known = episode.desaturation is not None
+        nadir = tr("SpO2 nadir {nadir}, a fall of {points} points.") if known else tr("SpO2 nadir {nadir}.")
+        facts.append(nadir.format(nadir=shown(episode.spo2_nadir, "%", 0), points=shown(episode.desaturation, "", 0)))
+    if episode.evidence:
+        facts.append(subject.told(episode.evidence.verdict))
+    if note := subject.note_on(episode):
+        facts.append(tr("Note: {note}").format(note=note))
+    flow.paragraph(" ".join(facts), QUIET)
 
 
 def _draw(flow: Flow, subject: Subject, episode: Episode, reasons: list[str]) -> None:
@@ -68,13 +92,7 @@ def _draw(flow: Flow, subject: Subject, episode: Episode, reasons: list[str]) ->
     height = lane * len(channels) + (spo2_height + 4 if spo2 else 0)
     flow.need(height + 70)
     flow.y += 5
-    what = f"{episode.title} at {format_time(episode.onset_s, recording.clock)}, {episode.duration_s:.0f} s"
-    rejected = " (rejected)" if episode.status is Status.REJECTED else ""
-    flow.paragraph(f"{' and '.join(reasons).capitalize()}: {what}{rejected}", STRONG)
-    fall = "" if episode.desaturation is None else f", a fall of {episode.desaturation:.0f} points"
-    facts = [f"SpO2 nadir {shown(episode.spo2_nadir, '%', 0)}{fall}."]
-    facts += [episode.evidence.verdict] if episode.evidence else []
-    flow.paragraph(" ".join(facts + ([f"Note: {episode.note}"] if episode.note else [])), QUIET)
+    _describe(flow, subject, episode, reasons)
     flow.need(height + _BAR_HEIGHT + 18)
     whole = Axes(flow.page, flow.left + LABEL_WIDTH, flow.y + _BAR_HEIGHT + 2, flow.width - LABEL_WIDTH, height, span)
     whole.band(episode.onset_s, episode.end_s, _SHADE)
@@ -83,10 +101,10 @@ def _draw(flow: Flow, subject: Subject, episode: Episode, reasons: list[str]) ->
         if other is episode or other.overlap_s(*span):
             bar.band(other.onset_s, other.end_s, INK if other is episode else MUTED, least_width=0.5)
             middle = (max(other.onset_s, span[0]) + min(other.end_s, span[1])) / 2
-            flow.page.text(bar.x(middle), bar.top - 4.5, other.type.abbreviation, SMALL, CENTER)
+            flow.page.text(bar.x(middle), bar.top - 4.5, translate(other.type.abbreviation), SMALL, CENTER)
     for index, channel in enumerate(channels):
         axes = replace(whole, top=whole.top + index * lane, height=lane)
-        axes.name(channel.role.label if channel.role else channel.label, LABEL_WIDTH - 2)
+        axes.name(subject.role_name(channel.label), LABEL_WIDTH - 2)
         _breathing(axes, channel.read(*span))
     if spo2:
         _spo2(replace(whole, top=whole.bottom - spo2_height, height=spo2_height), spo2.between(*span), episode)
@@ -97,9 +115,9 @@ def _draw(flow: Flow, subject: Subject, episode: Episode, reasons: list[str]) ->
 
 def draw_examples(flow: Flow, subject: Subject, progress: Progress) -> None:
     chosen = examples(subject)
-    flow.heading("Example episodes", keep=260 if chosen else 24)
+    flow.heading(tr("Example episodes"), keep=260 if chosen else 24)
     if not chosen:
-        flow.paragraph("No episode was counted, so none is shown.", QUIET)
+        flow.paragraph(tr("No episode was counted, so none is shown."), QUIET)
     for index, (episode, reasons) in enumerate(chosen.items()):
         progress(index / len(chosen))
         _draw(flow, subject, episode, reasons)

@@ -1,149 +1,155 @@
-"""Page one, which answers the question."""
+"""The result: the index with its cautions, and the main figures."""
 
+from functools import partial
 from itertools import pairwise
 
 from apneaviewer.analysis import wording
-from apneaviewer.analysis.summary_result import BAND_STARTS, SEVERITIES, Summary
-from apneaviewer.analysis.wording import NOT_AVAILABLE, shown
-from apneaviewer.formats.common.alignment import ANONYMOUS_DATE
-from apneaviewer.model import Recording
-from apneaviewer.model.clock import format_duration, format_time
+from apneaviewer.analysis.summary import Summary
+from apneaviewer.analysis.wording import not_available, shown
+from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr, tr_plural, translate
+from apneaviewer.model.numbers import format_number
+from apneaviewer.model.palette import CAUTION_COLOR
+from apneaviewer.model.rule_set import SEVERITIES
 from apneaviewer.report.axes import Axes
-from apneaviewer.report.content import UNKNOWN, Choices, Subject
+from apneaviewer.report.content import Subject
 from apneaviewer.report.flow import Flow
-from apneaviewer.report.night_chart import draw_night_chart
 from apneaviewer.report.page import ACCENT, BODY, CENTER, INK, LEFT, QUIET, RIGHT, SMALL, STRONG, WASH, Style
 
-TITLE = "Sleep study report"
 NOTES_ON_PAGE_ONE = 4
-"""Of the scoring's notes, which tell what the index may lack. The others follow with the settings."""
+"""Of the scoring's notes, which tell what the index may lack. The others follow in the appendix."""
 _BAND_TINTS = ("#FFFFFF", "#D8E1EB", "#AFC2D6", "#7F9DBD")
-_SCALE_END = 60.0
-_INDEX_TITLES = {"sleep": "apnea-hypopnea index", "monitoring": "respiratory event index"}
-_EPISODE_COLUMNS = (
-    ("", 0.46, LEFT),
-    ("Count", 0.12, RIGHT),
-    ("Per hour", 0.14, RIGHT),
-    ("Mean", 0.13, RIGHT),
-    ("Longest", 0.15, RIGHT),
-)
+_CAUTION_WASH = "#FDF3DD"
+_SCALE_WIDTH = 208.0
+_RESULT = Style(21, bold=True)
+_PARTS_SIDE_BY_SIDE = 3
 
 
-def _start(recording: Recording) -> str:
-    if recording.start and recording.start.date() != ANONYMOUS_DATE:
-        return f"{recording.start:%Y-%m-%d %H:%M}"
-    return f"{recording.start_time:%H:%M}, date {UNKNOWN}" if recording.start_time else UNKNOWN
-
-
-def _identity(flow: Flow, subject: Subject, choices: Choices) -> None:
-    recording, patient, options = subject.study.recording, choices.patient, subject.scoring.options
-    state, in_full = subject.authorship(name_files=patient is not None)
-    middle = flow.take(22)
-    flow.page.text(flow.left, middle, TITLE, Style(18, ACCENT, bold=True))
-    flow.page.text(flow.right, middle + 2, state, Style(10, bold=True), RIGHT)
-    flow.page.line((flow.left, flow.y + 2), (flow.right, flow.y + 2), color=ACCENT, width=1.4)
-    flow.y += 7
-    if recording.simulated:
-        flow.paragraph("This night is simulated. It shows no real patient.", STRONG)
-    left, right = flow.split()
-    if patient:
-        born = f"{patient.born or UNKNOWN}; sex {patient.sex or UNKNOWN}"
-        left.facts([("Patient", patient.name or UNKNOWN), ("ID", patient.code or UNKNOWN), ("Born", born)])
-    else:
-        left.facts([("Patient", "details left out")])
-    ends = (options.start_s or 0.0, recording.duration_s if options.end_s is None else options.end_s)
-    analyzed = " to ".join(format_time(time_s, recording.clock) for time_s in ends)
-    right.facts(
-        [
-            *([("Recording", recording.name)] if patient else []),
-            ("Start", f"{_start(recording)}; {format_duration(recording.duration_s)} long"),
-            ("Analyzed", analyzed if recording.clock else f"{analyzed} from the start"),
-        ]
-    )
-    flow.join(left, right)
-    flow.y += 2
-    flow.paragraph(in_full)
-
-
-def _severity_scale(scale: Axes, index: float) -> None:
-    """Each band is as wide as the next, whatever its range."""
-    edges = (0.0, *BAND_STARTS, _SCALE_END)
-    for band, (low, high) in enumerate(pairwise(edges)):
+def _severity_scale(scale: Axes, summary: Summary, index: float) -> None:
+    """Each band is as wide as the next, whatever its range. The last is drawn up to twice its start."""
+    starts = summary.rules.band_starts
+    for band, (low, high) in enumerate(pairwise((0.0, *starts, 2 * starts[-1]))):
         scale.band(band, band + 1, _BAND_TINTS[band])
-        scale.page.text(scale.x(band + 0.5), scale.y(0.5), SEVERITIES[band], Style(7), CENTER)
-        scale.page.text(scale.x(float(band)), scale.bottom + 6, f"{low:g}", SMALL, CENTER)
-        if low <= round(index, 1) < high or (high == _SCALE_END and index >= low):
-            x = scale.x(band + min(1.0, (index - low) / (high - low)))
+        name, room = translate(SEVERITIES[band]), scale.width / len(SEVERITIES) - 2
+        scale.page.text(scale.x(band + 0.5), scale.y(0.5), name, Style(7), CENTER, room)
+        scale.page.text(scale.x(float(band)), scale.bottom + 6, format_number(low, None), SMALL, CENTER)
+        if SEVERITIES[band] == summary.severity:
+            x, top = scale.x(band + min(1.0, (index - low) / (high - low))), scale.top - 2
+            scale.page.line((x, top), (x - 2, top - 4), (x + 2, top - 4), (x, top), color=INK, width=2.4)
     scale.frame()
-    top = scale.top - 2
-    scale.page.line((x, top), (x - 2, top - 4), (x + 2, top - 4), (x, top), color=INK, width=2.4)
 
 
 def _result(flow: Flow, summary: Summary) -> None:
     height = 58.0
     flow.need(height + 6)
     page, top, left = flow.page, flow.y + 6, flow.left + 12
+    room = flow.width - 24 - (_SCALE_WIDTH + 12 if summary.severity else 0)
     page.fill(flow.left, top, flow.width, height, WASH)
     page.fill(flow.left, top, 3, height, ACCENT)
-    page.text(left, top + 11, f"{summary.index_name}, {_INDEX_TITLES[summary.hours_of]}", QUIET)
-    if summary.total and summary.index is not None:
-        page.text(
-            left, top + 29, ", ".join(filter(None, (f"{summary.index:.1f} /h", summary.severity))), Style(21, bold=True)
-        )
-        count = summary.total.count
-        page.text(left, top + 48, f"{count} episode{'' if count == 1 else 's'} in {wording.hours_used(summary)}")
-        _severity_scale(Axes(page, flow.right - 222, top + 22, 208, 14, (0, len(SEVERITIES))), summary.index)
+    title = tr("{name}, apnea-hypopnea index") if summary.has_stages else tr("{name}, respiratory event index")
+    page.text(left, top + 11, title.format(name=translate(summary.index_name)), QUIET, room=room)
+    if summary.total:
+        basis = tr_plural("{count} episode in {hours}", "{count} episodes in {hours}", summary.total.count)
+        basis = basis.format(count=summary.total.count, hours=wording.hours_used(summary))
     else:
-        page.text(left, top + 29, NOT_AVAILABLE, Style(21, bold=True))
-        windows = f"{summary.windows.apneic} of {summary.windows.judged} windows apneic; " if summary.windows else ""
-        page.text(left, top + 48, windows + wording.hours_used(summary))
-    flow.y = top + height + 4
-    flow.paragraph(f"Hypopnea rule: {summary.hypopnea_rule or NOT_AVAILABLE}")
+        basis = "; ".join(filter(None, (wording.apneic_windows(summary), wording.hours_used(summary))))
+    result = ", ".join(filter(None, (shown(summary.index, "/h"), wording.severity_in_words(summary))))
+    page.text(left, top + 29, result, _RESULT, room=room)
+    page.text(left, top + 48, basis, room=room)
+    if summary.severity and summary.index is not None:
+        scale = Axes(page, flow.right - _SCALE_WIDTH - 14, top + 22, _SCALE_WIDTH, 14, (0, len(SEVERITIES)))
+        _severity_scale(scale, summary, summary.index)
+    flow.y = top + height + 2
+
+
+def _rules(flow: Flow, subject: Subject) -> None:
+    summary = subject.summary
+    flow.y += 2
+    rule = translate(summary.hypopnea_rule) if summary.hypopnea_rule else not_available()
+    flow.paragraph(tr("Hypopnea rule: {rule}").format(rule=rule))
+    if further := wording.further_index_rows(summary):
+        flow.paragraph("   ·   ".join(f"{name}: {value}" for name, value in further), STRONG)
+    flow.paragraph(" ".join([*map(translate, summary.notes), *subject.scoring_notes[:NOTES_ON_PAGE_ONE]]), SMALL)
+
+
+def _parts(flow: Flow, subject: Subject) -> None:
+    """A column for each part. A figure that only some parts have is a dash in the others."""
+    parts, clock = subject.summary.parts, subject.study.recording.clock
+    for first in range(0, len(parts), _PARTS_SIDE_BY_SIDE):
+        group = parts[first : first + _PARTS_SIDE_BY_SIDE]
+        figures = [dict(wording.part_rows(part.indices)) for part in group]
+        names = list(dict.fromkeys(name for rows in sorted(figures, key=len, reverse=True) for name in rows))
+        spans = [
+            tr("{start} to {end}").format(start=format_time(part.start_s, clock), end=format_time(part.end_s, clock))
+            for part in group
+        ]
+        rows = [(["", *(part.name for part in group)], STRONG), (["", *spans], QUIET)]
+        for name in names:
+            rows.append(([name, *(part.get(name, "–") for part in figures)], STRONG if name in names[:2] else BODY))
+        flow.heading(tr("Parts of the night"), keep=len(rows) * BODY.leading)
+        flow.table([("", 0.28, LEFT), *[("", 0.72 / len(group), RIGHT)] * len(group)], rows, striped=True)
+
+
+def draw_result(flow: Flow, subject: Subject) -> None:
+    _result(flow, subject.summary)
+    for caution in subject.cautions:
+        text = tr("Caution: {text}").format(text=subject.told(caution.text))
+        flow.box(text, _CAUTION_WASH, CAUTION_COLOR)
+    _rules(flow, subject)
+    _parts(flow, subject)
 
 
 def _episode_table(flow: Flow, summary: Summary) -> None:
     if not summary.total:
-        flow.figures([("Episodes", NOT_AVAILABLE)])
+        flow.figures([(tr("Episodes"), not_available())])
         return
     rows, unknown = [], []
     for name, tally, is_sum in wording.episode_tallies(summary):
         if tally is None:
-            unknown.append((name, NOT_AVAILABLE))
+            unknown.append((name, not_available()))
             continue
         lengths = [shown(s, "s", 0) if tally.count else "–" for s in (tally.mean_duration_s, tally.longest_duration_s)]
-        cells = [name, str(tally.count), shown(tally.index), *lengths]
-        rows.append((cells, STRONG if is_sum else BODY))
-    flow.table(_EPISODE_COLUMNS, rows)
-    flow.figures(unknown + [(f"{name} (not in the index)", value) for name, value in wording.other_rows(summary)])
+        rows.append(([name, str(tally.count), shown(tally.index), *lengths], STRONG if is_sum else BODY))
+    titles = (tr("Count"), tr("Per hour"), tr("Mean"), tr("Longest"))
+    flow.table([("", 0.46, LEFT), *((title, 0.135, RIGHT) for title in titles)], rows)
+    others = [(tr("{name} (not in the index)").format(name=name), value) for name, value in wording.other_rows(summary)]
+    flow.figures(unknown + others)
 
 
 def _signal_quality(flow: Flow, subject: Subject) -> None:
-    shares = [(label, f"{int(100 * share + 1e-9)} % good") for label, share in subject.signal_quality.items()]
-    flow.heading("Signal quality")
-    if len(shares) < 3:
-        flow.figures(shares or [("By channel", NOT_AVAILABLE)])
-        return
-    columns, half = flow.split(), (len(shares) + 1) // 2
-    for column, rows in zip(columns, (shares[:half], shares[half:]), strict=True):
-        column.figures(rows)
-    flow.join(*columns)
+    shares = [
+        (subject.role_name(label), tr("{percent} % good").format(percent=int(100 * share + 1e-9)))
+        for label, share in subject.signal_quality.items()
+    ]
+    flow.heading(tr("Signal quality"))
+    flow.figures(shares or [(tr("By channel"), not_available())])
 
 
-def draw_first_page(flow: Flow, subject: Subject, choices: Choices) -> None:
+def draw_main_figures(flow: Flow, subject: Subject) -> None:
+    """The figures of the whole night, kept on one page."""
+    flow.keep_together(partial(_main_figures, subject=subject))
+
+
+def _main_figures(flow: Flow, subject: Subject) -> None:
     summary = subject.summary
-    _identity(flow, subject, choices)
-    _result(flow, summary)
-    if notes := (*summary.notes, *subject.scoring.notes[:NOTES_ON_PAGE_ONE]):
-        flow.paragraph(" ".join(notes), SMALL)
     left, right = flow.split(0.57)
-    left.heading("Respiratory episodes")
+    left.heading(tr("Respiratory episodes"))
     _episode_table(left, summary)
-    left.heading("By stage and position")
+    left.heading(tr("By stage and position"))
     left.figures(wording.split_rows(summary))
-    right.heading("Oxygen and pulse")
+    right.heading(tr("Oxygen and pulse"))
     right.figures(wording.oxygen_rows(summary) + wording.pulse_rows(summary))
-    right.heading("Time")
-    right.figures(wording.time_rows(summary))
     _signal_quality(min(left, right, key=lambda column: (column.number, column.y)), subject)
     flow.join(left, right)
-    draw_night_chart(flow, subject)
+
+
+def draw_sleep_and_time(flow: Flow, subject: Subject) -> None:
+    sleep, time = wording.sleep_rows(subject.summary), wording.time_rows(subject.summary)
+    flow.need(30 + max(len(sleep), len(time)) * BODY.leading)
+    left, right = flow.split()
+    if sleep:
+        left.heading(tr("Sleep"))
+        left.figures(sleep)
+    (second := right if sleep else left).heading(tr("Time"))
+    second.figures(time)
+    flow.join(left, right)

@@ -1,6 +1,6 @@
 """Text and tables that run down a column and on to the next page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -10,6 +10,7 @@ MARGIN = 42.0
 _TOP, _BOTTOM = 52.0, 50.0
 _GUTTER = 22.0
 _CELL_GAP = 6.0
+_ENDLESS = 1e9
 
 Columns = Sequence[tuple[str, float, float]]
 """Title, share of the width, alignment."""
@@ -17,6 +18,8 @@ Columns = Sequence[tuple[str, float, float]]
 
 @dataclass
 class Flow:
+    """A column of the report, and the place in it where the next thing goes."""
+
     pages: list[Page]
     """Shared with the columns that are split off."""
     left: float
@@ -49,6 +52,17 @@ class Flow:
         if height > self.room:
             self.new_page()
 
+    def height_of(self, draw: Callable[["Flow"], None]) -> float:
+        """The height that something would take here, found by drawing it on a page without end."""
+        draw(trial := Flow([Page(self.page.width, _ENDLESS)], self.left, self.width, 0.0))
+        return trial.y + 0.01
+
+    def keep_together(self, draw: Callable[["Flow"], None]) -> None:
+        """Draw it on the next page if it does not fit here and would fit there."""
+        if (height := self.height_of(draw)) <= self.page.height - _TOP - _BOTTOM:
+            self.need(height)
+        draw(self)
+
     def take(self, height: float) -> float:
         """The middle of the next strip of that height."""
         self.need(height)
@@ -70,7 +84,8 @@ class Flow:
         """`keep` is the height that must follow on the same page."""
         self.need(24 + keep)
         self.y += 8
-        self.page.text(self.left, self.take(14), HEADING.elided(text, self.width), HEADING)
+        middle = self.take(14)
+        self.page.text(self.left, middle, text, HEADING, room=self.width)
         self.page.line((self.left, self.y), (self.right, self.y), color=ACCENT, width=0.7)
         self.y += 2
 
@@ -79,18 +94,36 @@ class Flow:
             middle = self.take(style.leading)
             self.page.text(self.left, middle, line, style)
 
-    def figures(self, rows: Sequence[tuple[str, str]]) -> None:
-        """Names at the left, short values at the right."""
-        for name, value in rows:
-            middle = self.take(BODY.leading)
-            self.page.text(self.left, middle, QUIET.elided(name, self.width - BODY.width(value) - _CELL_GAP), QUIET)
-            self.page.text(self.right, middle, value, BODY, RIGHT)
+    def box(self, text: str, fill: str, edge: str) -> None:
+        """A paragraph on a tinted ground, with a bar at its left."""
+        lines = BODY.wrapped(text, self.width - 20)
+        self.y += 2
+        for line, height in (("", 2.5), *((line, BODY.leading) for line in lines), ("", 2.5)):
+            middle = self.take(height)
+            # Each strip overlaps the next, since a viewer would show a seam between them.
+            self.page.fill(self.left, middle - height / 2, self.width, height + 0.5, fill)
+            self.page.fill(self.left, middle - height / 2, 3, height + 0.5, edge)
+            self.page.text(self.left + 12, middle, line)
 
-    def facts(self, rows: Sequence[tuple[str, str]]) -> None:
-        """Names at the left, and values of any length beside them."""
-        indent = max(QUIET.width(name) for name, _ in rows) + 2 * _CELL_GAP
+    def figures(self, rows: Sequence[tuple[str, str]]) -> None:
+        """Names at the left, which wrap if they must, and short values at the right."""
         for name, value in rows:
-            for label, line in zip_longest([name], BODY.wrapped(value, self.width - indent), fillvalue=""):
+            room = max(self.width - BODY.width(value) - _CELL_GAP, 0.3 * self.width)
+            for line, figure in zip_longest(QUIET.wrapped(name, room), [value], fillvalue=""):
+                middle = self.take(BODY.leading)
+                self.page.text(self.left, middle, line, QUIET)
+                self.page.text(self.right, middle, figure, BODY, RIGHT, self.width - room)
+
+    def indent_for(self, rows: Sequence[tuple[str, str]]) -> float:
+        """Where the values of these facts start."""
+        return min(max((QUIET.width(name) for name, _ in rows), default=0) + 2 * _CELL_GAP, 0.45 * self.width)
+
+    def facts(self, rows: Sequence[tuple[str, str]], indent: float = 0) -> None:
+        """Names at the left, and values of any length beside them."""
+        indent = indent or self.indent_for(rows)
+        for name, value in rows:
+            names, values = QUIET.wrapped(name, indent - _CELL_GAP), BODY.wrapped(value, self.width - indent)
+            for label, line in zip_longest(names, values, fillvalue=""):
                 middle = self.take(BODY.leading)
                 self.page.text(self.left, middle, label, QUIET)
                 self.page.text(self.left + indent, middle, line)
@@ -110,7 +143,7 @@ class Flow:
         if on_new_page:
             self.new_page()
         widths = [share * self.width for _, share, _ in columns]
-        wrapped = [style.wrapped(cell, width) if cell else [] for cell, width in zip(cells, widths, strict=True)]
+        wrapped = [style.wrapped(cell, width - 1) if cell else [] for cell, width in zip(cells, widths, strict=True)]
         for texts in zip_longest(*wrapped, fillvalue=""):
             middle, x = self.take(style.leading), self.left
             if shaded:

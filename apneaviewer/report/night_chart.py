@@ -8,19 +8,23 @@ from functools import partial
 import numpy as np
 from PySide6.QtGui import QColor
 
-from apneaviewer.analysis.options import supine_mask
+from apneaviewer.analysis.positions import position_times
 from apneaviewer.analysis.timeset import TimeSet
 from apneaviewer.model import Hypnogram, Signal, Span, Stage
+from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.model.palette import EPISODE_COLORS
 from apneaviewer.report.axes import LABEL_WIDTH, Axes, round_ticks, spo2_range
 from apneaviewer.report.content import Subject
 from apneaviewer.report.flow import Flow
-from apneaviewer.report.page import ACCENT, INK, SMALL
+from apneaviewer.report.page import ACCENT, CENTER, INK, SMALL, Style
 
 _STAGE_LEVELS = {Stage.WAKE: 4, Stage.REM: 3, Stage.N1: 2, Stage.N2: 1, Stage.N3: 0}
 _NOT_COUNTED = "#E4E6EA"
 _ROW, _GAP, _FOOT = 8.0, 5.0, 24.0
-_MOST_STRETCH = 3.0
+_HEADING, _PART_NAMES = 24.0, 10.0
+_POSITION_COLOR = "#8590A0"
+_MOST_STRETCH = 2.5
 _HALF_HOUR_S = 1800
 
 _Lane = tuple[float, Callable[[Axes], None]]
@@ -29,7 +33,7 @@ _Lane = tuple[float, Callable[[Axes], None]]
 
 def _stages(hypnogram: Hypnogram, axes: Axes) -> None:
     axes = replace(axes, y_range=(-0.5, 4.5))
-    axes.name("Stage")
+    axes.name(tr("Stage"))
     for stage, level in _STAGE_LEVELS.items():
         axes.level(level, stage.value)
     levels = np.array([_STAGE_LEVELS.get(stage, np.nan) for stage in hypnogram.stages], float)
@@ -52,7 +56,7 @@ def _rows(rows: list[tuple[str, str, list[Span]]], axes: Axes) -> None:
 
 def _spo2(spo2: Signal, axes: Axes) -> None:
     axes = replace(axes, y_range=spo2_range(spo2.values))
-    axes.name("SpO2, %")
+    axes.name(tr("SpO2, %"))
     axes.spo2_levels()
     axes.trace(spo2, ACCENT, 0.35)
 
@@ -63,16 +67,16 @@ def _values(name: str, signal: Signal, axes: Axes) -> None:
     axes = replace(axes, y_range=(low - margin, high + margin))
     axes.name(name)
     for level in round_ticks(low - margin, high + margin / 4, most=max(2, math.floor(axes.height / 9))):
-        axes.level(level, f"{level:g}")
+        axes.level(level, format_number(level, None))
     axes.trace(signal, INK, 0.35)
 
 
 def _episodes_by_half_hour(onsets: list[float], axes: Axes) -> None:
     counts = np.bincount(np.maximum(onsets, 0).astype(int) // _HALF_HOUR_S)
     axes = replace(axes, y_range=(0, 1.1 * max(10, counts.max())))
-    axes.name("Per half hour")
+    axes.name(tr("Per half hour"))
     for level in round_ticks(*axes.y_range, most=4):
-        axes.level(level, f"{level:g}")
+        axes.level(level, format_number(level, None))
     for index, count in enumerate(counts.tolist()):
         bar = replace(axes, top=axes.y(count), height=axes.bottom - axes.y(count))
         bar.band((index + 0.04) * _HALF_HOUR_S, (index + 0.96) * _HALF_HOUR_S, ACCENT)
@@ -81,13 +85,17 @@ def _episodes_by_half_hour(onsets: list[float], axes: Axes) -> None:
 def _episode_rows(subject: Subject) -> list[tuple[str, str, list[Span]]]:
     summary = subject.summary
     rows = [
-        (kind.label, EPISODE_COLORS[kind], [(e.onset_s, e.end_s) for e in summary.episodes if e.type is kind])
+        (
+            translate(kind.label),
+            EPISODE_COLORS[kind],
+            [(e.onset_s, e.end_s) for e in summary.episodes if e.type is kind],
+        )
         for kind in summary.by_type
     ]
     if windows := subject.scoring.windows:
         apneic = TimeSet.of([(window.onset_s, window.end_s) for window in windows if window.apneic])
-        rows.append(("Apneic windows", INK, apneic.spans.tolist()))
-    return rows or [("Episodes: none" if summary.total else "Episodes: unknown", INK, [])]
+        rows.append((tr("Apneic windows"), INK, apneic.spans.tolist()))
+    return rows or [(tr("Episodes: none") if summary.total else tr("Episodes: unknown"), INK, [])]
 
 
 def _lanes(subject: Subject) -> tuple[list[_Lane], list[int]]:
@@ -102,34 +110,54 @@ def _lanes(subject: Subject) -> tuple[list[_Lane], list[int]]:
     curves: list[_Lane] = [(32, partial(_spo2, spo2))] if spo2 else []
     if not spo2 and subject.summary.episodes:
         curves.append((40, partial(_episodes_by_half_hour, [episode.onset_s for episode in subject.summary.episodes])))
-    curves += [(22, partial(_values, "Pulse, /min", pulse))] if pulse else []
+    curves += [(22, partial(_values, tr("Pulse, /min"), pulse))] if pulse else []
     elastic = list(range(len(lanes), len(lanes) + len(curves))) or [len(lanes) - 1]
     lanes += curves
-    if position and (supine := subject.scoring.options.supine):
-        spans = TimeSet.where(supine_mask(position.values, supine)).spans.tolist()
-        lanes.append((_ROW, partial(_rows, [("Supine", "#6B7480", spans)])))
+    if (times := position_times(position, subject.options)) and times.named:
+        rows = [(translate(name.label), _POSITION_COLOR, time.spans.tolist()) for name, time in times.named.items()]
+        lanes.append((_ROW * len(rows), partial(_rows, rows)))
     elif position:
-        lanes.append((22, partial(_values, "Position code", position)))
+        lanes.append((22, partial(_values, tr("Position code"), position)))
     return lanes, elastic
 
 
-def draw_night_chart(flow: Flow, subject: Subject) -> None:
-    """Grows into the room that is left on the page."""
-    recording, (lanes, elastic) = subject.study.recording, _lanes(subject)
-    least = sum(height + _GAP for height, _ in lanes) + _FOOT
-    flow.heading("The whole night", keep=least)
-    stretch = min(_MOST_STRETCH, 1 + (flow.room - least - 0.1) / sum(lanes[index][0] for index in elastic))
-    night = (0.0, max(recording.duration_s, 1.0))
-    left_out = (TimeSet.of([night]) - subject.summary.counted_time).spans
-    for index, (height, draw) in enumerate(lanes):
-        height *= stretch if index in elastic else 1
-        axes = Axes(flow.page, flow.left + LABEL_WIDTH, flow.y + _GAP, flow.width - LABEL_WIDTH, height, night)
-        for start_s, end_s in left_out:
-            axes.band(start_s, end_s, _NOT_COUNTED)
-        axes.frame()
-        draw(axes)
-        flow.y = axes.bottom
-    axes.time_scale(recording.clock)
-    flow.y += 14
-    if np.diff(left_out).sum() >= night[1] / 1000:
-        flow.paragraph("Shaded time is not counted: wake, no signal, artifact, or outside the analysis.", SMALL)
+class NightChart:
+    """The lanes of one night, which grow into the room that is left on the page."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+        self._lanes, self._elastic = _lanes(subject)
+        self._night = (0.0, max(subject.study.recording.duration_s, 1.0))
+        names = _PART_NAMES if subject.summary.parts else 0
+        self.least_height = _HEADING + names + sum(height + _GAP for height, _ in self._lanes) + _FOOT
+
+    def draw(self, flow: Flow, leave: float = 0) -> None:
+        """`leave` is the height that must stay free below it."""
+        summary, night, elastic = self._subject.summary, self._night, self._elastic
+        flow.need(self.least_height)
+        spare = flow.room - leave - self.least_height - 0.1
+        stretch = min(_MOST_STRETCH, 1 + spare / sum(self._lanes[index][0] for index in elastic))
+        flow.heading(tr("The whole night"))
+        flow.y += _PART_NAMES if summary.parts else 0
+        top, left_out = flow.y + _GAP, (TimeSet.of([night]) - summary.counted_time).spans
+        for index, (height, draw) in enumerate(self._lanes):
+            height *= stretch if index in elastic else 1
+            axes = Axes(flow.page, flow.left + LABEL_WIDTH, flow.y + _GAP, flow.width - LABEL_WIDTH, height, night)
+            for start_s, end_s in left_out:
+                axes.band(start_s, end_s, _NOT_COUNTED)
+            axes.frame()
+            draw(axes)
+            flow.y = axes.bottom
+        self._mark_parts(replace(axes, top=top, height=axes.bottom - top))
+        axes.time_scale(self._subject.study.recording.clock)
+        flow.y += 14
+        if np.diff(left_out).sum() >= night[1] / 1000:
+            key = tr("Shaded time is not counted: wake, no signal, artifact, or lights on.")
+            flow.page.text(flow.left, flow.take(SMALL.leading), key, SMALL, room=flow.width)
+
+    def _mark_parts(self, axes: Axes) -> None:
+        for index, part in enumerate(self._subject.summary.parts):
+            left, right = axes.x(part.start_s), axes.x(part.end_s)
+            axes.page.text((left + right) / 2, axes.top - 6, part.name, Style(7, bold=True), CENTER, right - left)
+            if index:
+                axes.page.line((left, axes.top - _PART_NAMES), (left, axes.bottom), color=INK, width=0.8, dashed=True)

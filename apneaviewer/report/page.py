@@ -1,7 +1,7 @@
 """A page as a list of strokes, in points from its top left corner. One list gives both the PDF and its preview."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ from PySide6.QtGui import (
 )
 
 from apneaviewer.model import VERSION, ApneaViewerError, Floats, Progress, no_progress
+from apneaviewer.model.language import english
 from apneaviewer.signals.filters import runs
 from apneaviewer.storage.atomic import replacing
 
@@ -30,12 +31,15 @@ LEFT, CENTER, RIGHT = 0.0, 0.5, 1.0
 _FAMILIES = ["Arial", "Helvetica", "Liberation Sans", "Nimbus Sans", "DejaVu Sans"]
 _FINE = 10
 """Text is set this much larger and scaled back, so that its widths are the same on every device."""
+_LEAST_SHRINK = 0.65
 _STROKE_POINTS = 200
 """A longer line is drawn in pieces: Qt's time for one grows faster than its length."""
 
 
 @dataclass(frozen=True)
 class Style:
+    """How text is set. The size is in points."""
+
     size: float = 8.5
     color: str = INK
     bold: bool = False
@@ -58,6 +62,11 @@ class Style:
     def elided(self, text: str, width: float) -> str:
         return QFontMetricsF(self.font()).elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width * _FINE)
 
+    def fitted(self, text: str, width: float) -> "Style":
+        """Smaller if the text needs that to fit the width, as a translation may."""
+        needed = self.width(text)
+        return self if needed <= width else replace(self, size=self.size * max(_LEAST_SHRINK, 0.98 * width / needed))
+
     def wrapped(self, text: str, width: float) -> list[str]:
         lines = []
         option = QTextOption()
@@ -79,12 +88,19 @@ SMALL, HEADING = Style(7, MUTED), Style(10, ACCENT, bold=True)
 
 
 class Page:
+    """The strokes of one page, which can be painted any number of times."""
+
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
         self._strokes: list[Callable[[QPainter], None]] = []
 
-    def text(self, x: float, middle: float, text: str, style: Style = BODY, align: float = LEFT) -> None:
-        """One line, never taken for markup."""
+    def text(
+        self, x: float, middle: float, text: str, style: Style = BODY, align: float = LEFT, room: float = 0
+    ) -> None:
+        """One line, never taken for markup. Given `room`, it shrinks to fit that width, and is cut as a last resort."""
+        if room:
+            style = style.fitted(text, room)
+            text = style.elided(text, room + 0.5)
 
         def draw(painter: QPainter) -> None:
             left = x - align * style.width(text) if align else x
@@ -99,6 +115,14 @@ class Page:
 
     def fill(self, x: float, y: float, width: float, height: float, color: str) -> None:
         self._strokes.append(lambda painter: painter.fillRect(QRectF(x, y, width, height), QColor(color)))
+
+    def picture(self, x: float, y: float, width: float, height: float, image: QImage) -> None:
+        def draw(painter: QPainter) -> None:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+            painter.drawImage(QRectF(x, y, width, height), image)
+
+        self._strokes.append(draw)
 
     def dot(self, x: float, y: float, radius: float, color: str) -> None:
         def draw(painter: QPainter) -> None:
@@ -148,7 +172,7 @@ def write_pdf(
     with replacing(path, sources) as temporary:
         _paint_pdf(temporary, pages, title, progress)
         if b"%%EOF" not in temporary.read_bytes()[-32:]:  # Qt does not tell of a failed write
-            raise ApneaViewerError(f"{path}: cannot be written in full; the disk may be full")
+            raise ApneaViewerError(english("{path}: cannot be written in full; the disk may be full").format(path=path))
 
 
 def _paint_pdf(path: Path, pages: Sequence[Page], title: str, progress: Progress) -> None:

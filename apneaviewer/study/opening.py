@@ -11,6 +11,7 @@ from apneaviewer.formats.reading import read_recording, read_scoring_file
 from apneaviewer.formats.tables.episodes import Columns
 from apneaviewer.model import FormatError, Recording, Scoring
 from apneaviewer.review.store import is_review, read_review
+from apneaviewer.study.patient_details import with_kept_details
 from apneaviewer.study.study import Study
 
 
@@ -25,7 +26,7 @@ def read_scoring(
 
 def open_recording(path: Path, channels: Mapping[str, str] | None = None) -> Recording:
     """With the roles that the user corrected earlier, then those of `channels` (role to label)."""
-    recording = with_remembered_roles(read_recording(path))
+    recording = with_kept_details(with_remembered_roles(read_recording(path)))
     if not recording.channels:
         raise FormatError(f"{path}: holds annotations but no signals; open its recording, then add it as a scoring")
     for role, label in (channels or {}).items():

@@ -14,9 +14,9 @@ def test_it_needs_no_display(tmp_path):
     bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
     arguments = ["report", night, "--output", pdf, "--patient", "name=Test Name", "--comments", "Repeat the study."]
     subprocess.run([sys.executable, "-m", "apneaviewer", *arguments], env=bare, check=True, capture_output=True)
-    first, second = page_texts(pdf)
+    first, *_ = page_texts(pdf)
     assert all(text in first for text in ("Estimated REI", "20.0 /h", "Test Name"))
-    assert "Repeat the study." in second
+    assert "Repeat the study." in first
 
 
 def test_a_scoring_file_is_reported_with_its_nadirs(qapp, tmp_path):
@@ -36,3 +36,19 @@ def test_a_bad_output_is_one_line_and_harms_nothing(qapp, tmp_path, capsys, outp
     (line,) = capsys.readouterr().err.splitlines()
     assert str(tmp_path / output) in line
     assert (night.read_bytes(), list(tmp_path.iterdir())) == (before, [night])
+
+
+def test_patient_details_are_kept_only_when_asked(qapp, tmp_path, capsys):
+    night, pdf = write_oximeter_file(tmp_path / "night.csv"), tmp_path / "r.pdf"
+    report = ["report", str(night), "--output", str(pdf)]
+    for flags, kept in (([], False), (["--keep-patient"], True)):
+        assert run([*report, "--patient", "name=Test Name", "--patient", "weight=176 lb", *flags]) == 0
+        assert run(report) == 0
+        assert ("Test Name" in page_texts(pdf)[0], (tmp_path / "night.apnea-patient").exists()) == (kept, kept)
+    assert run([*report, "--patient", "height=17.5"]) != 0
+    assert "is no height" in capsys.readouterr().err
+
+    write_oximeter_file(night, dips=3)
+    assert run(report) == 0
+    assert "Test Name" not in " ".join(page_texts(pdf))
+    assert "belong to another recording" in capsys.readouterr().err

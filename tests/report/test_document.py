@@ -10,7 +10,11 @@ from apneaviewer.model import (
     AnalysisOptions,
     ApneaViewerError,
     EpisodeType,
+    Evidence,
     Origin,
+    Part,
+    Position,
+    PositionCode,
     Provenance,
     ReviewInfo,
     Status,
@@ -48,7 +52,7 @@ def test_page_one_answers_the_question_even_when_all_is_known(report, tmp_path, 
         *(episode for i, kind in enumerate(kinds) for episode in apneas(200 + 400 * i, type=kind)),
         hypnogram=stages(("N2", 30), ("R", 30)),
         options=AnalysisOptions(supine=((0, 0),)),
-        provenance=Provenance("aasm", {"drop": 30.0}, "0.0.7", {"thermal_flow": "Flow"}, "4 % desaturation"),
+        provenance=Provenance("aasm", {"hypopnea_drop": 35.0}, "0.0.7", {"thermal_flow": "Flow"}, "4 % desaturation"),
         review=SIGNED,
     )
     first, *rest = report(scoring, paper=paper)
@@ -56,7 +60,9 @@ def test_page_one_answers_the_question_even_when_all_is_known(report, tmp_path, 
         assert text in first
     for text in ("Mean pulse", "Non-REM", "Non-supine", "Signal quality", "The whole night", VERSION):
         assert text in first
-    assert all(text in " ".join(rest) for text in ("drop = 30", "0.0.7", "Flow (Thermal flow)"))
+    assert all(
+        text in " ".join(rest) for text in ("Hypopnea drop 35 % (published: 30 %)", "0.0.7", "Thermal flow (Flow)")
+    )
     for page in PdfReader(tmp_path / "r.pdf").pages:
         assert (round(page.mediabox.width), round(page.mediabox.height)) == size
         assert not page.images
@@ -70,7 +76,7 @@ def test_page_one_answers_the_question_even_when_all_is_known(report, tmp_path, 
         ({"origin": Origin.IMPORTED}, "Imported from test"),
         (
             {"review": ReviewInfo("Scorer A")},
-            "Partly reviewed by Scorer A, starting from nothing; 1 of 4 episodes seen",
+            "Scorer A, starting from nothing. 1 of 4 episodes seen one by one, 0 accepted in bulk, 3 unreviewed.",
         ),
         ({"review": SIGNED}, "Signed off by Physician B on 2024-05-06 at 07:08"),
     ],
@@ -128,3 +134,51 @@ def test_a_source_file_is_never_replaced(report, tmp_path):
     with pytest.raises(ApneaViewerError, match="source file"):
         report(scored(), replace(NIGHT, files=(tmp_path / "r.pdf",)))
     assert (tmp_path / "r.pdf").read_text() == "the recording"
+
+
+def test_cautions_stand_on_page_one_and_a_short_night_has_no_severity(report):
+    first = report(scored(*EPISODES, hypnogram=stages(("N2", 50))))[0]
+    assert "3.6 /h 3 episodes" in first
+    assert "Caution: The index rests on less than 1 h" in first
+    assert "moderate" not in first
+
+
+def test_the_patients_details_print_where_given(report):
+    night = replace(NIGHT, start=datetime(2024, 6, 1, 22))
+    given = PatientDetails("N", "", "", "1960-06-02", "1,80 m", "81", "14", "Snoring", "Polygraph 3")
+    first = report(scored(*EPISODES), night, patient=given)[0]
+    for text in ("(63 years)", "1.8 m, 81 kg, BMI 25.0 kg/m²", "14 of 24", "Indication Snoring", "Device Polygraph 3"):
+        assert text in first
+    assert not any(word in report(scored(*EPISODES))[0] for word in ("BMI", "Epworth", "Indication", "Device"))
+
+
+@pytest.mark.parametrize("born", ["2018-03-04", "4/3/2018"])
+def test_a_typed_birthdate_keeps_adult_bands_from_a_child(report, born):
+    scoring = scored(*EPISODES, provenance=Provenance("aasm", {"hypopnea_rule": "3"}, "1", {"thermal_flow": "Flow"}))
+    first = report(scoring, replace(NIGHT, start=datetime(2024, 6, 1, 22)), patient=PatientDetails(born=born))[0]
+    assert "The patient is a child" in first
+    assert "/h, normal" not in first
+
+
+def test_parts_positions_and_sleep_are_printed(report):
+    codes, parts = (PositionCode(Position.LEFT, 1, 1),), (Part("Diagnosis", 0), Part("Treatment", 1800))
+    options = AnalysisOptions(60, 3540, ((0, 0),), codes, parts=parts)
+    pages = report(scored(*EPISODES, hypnogram=stages(("W", 10), ("N2", 50)), options=options))
+    assert "Diagnosis Treatment 00:01:00 to 00:30:00 00:30:00 to 00:59:00 AHI 6.0 /h 0.0 /h" in pages[0]
+    for text in ("Lights off 00:01:00 to 00:59:00", "Left side 0.0 /h (0 in 0.48 h)", "Sleep latency 9.0 min"):
+        assert text in " ".join(pages)
+
+
+def test_without_the_patient_no_text_of_the_nights_files_is_printed(report):
+    channels = tuple(replace(channel, label=f"Surname {channel.label}") for channel in NIGHT.channels)
+    night = replace(NIGHT, name="Surname", channels=channels, warnings=("Surname.edf was cut off.",))
+    picked = apneas(2000, type=EpisodeType.OTHER, label="Surname", note="Surname", picked=True)
+    imported = scored(*apneas(200, note="Surname"), *picked, origin=Origin.IMPORTED, notes=("Surname",) * 6)
+    detected = scored(
+        *apneas(200, evidence=Evidence("Surname Flow fell.")),
+        provenance=Provenance("aasm", {}, "1", {"thermal_flow": "Surname Flow"}),
+        notes=("Surname spo2 was missing.",),
+    )
+    for scoring in (imported, detected):
+        assert "Surname" in " ".join(report(scoring, night, list_episodes=True))
+        assert "Surname" not in " ".join(report(scoring, night, patient=None, list_episodes=True))

@@ -1,6 +1,6 @@
 """The report: its choices beside a preview that follows them."""
 
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLocale, QTimer
@@ -10,23 +10,24 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
-    QFormLayout,
-    QGroupBox,
     QHBoxLayout,
     QLabel,
-    QLineEdit,
     QPlainTextEdit,
+    QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
 from apneaviewer.gui.common.form import plain_label
 from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.dialogs.letterhead import LetterheadDialog
+from apneaviewer.gui.dialogs.report_patient import PatientGroup
 from apneaviewer.gui.dialogs.report_preview import ReportPreview
-from apneaviewer.model import Scoring
-from apneaviewer.model.language import tr
-from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
+from apneaviewer.model import ApneaViewerError, Scoring
+from apneaviewer.model.language import tr, tr_plural, translate
+from apneaviewer.report.content import PAPERS, Choices, Subject
 from apneaviewer.report.document import compose, write_report
+from apneaviewer.report.letterhead import read_letterhead
 from apneaviewer.report.page import Page
 from apneaviewer.study.study import Study
 
@@ -35,12 +36,14 @@ _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLoca
 
 
 class ReportDialog(QDialog):
+    """Saves the report of one scoring as a PDF. Closing it keeps the patient's details, if the user chose that."""
+
     def __init__(
         self, study: Study, scoring: Scoring, reference: Scoring | None, parent: QWidget | None = None
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Report"))
-        self.resize(1100, 700)
+        self.resize(1100, 680)
         self._subject = Subject(study, scoring, reference)
         self._workers = Workers(self, threads=1)
         self._composing: Job | None = None
@@ -57,10 +60,12 @@ class ReportDialog(QDialog):
         buttons.rejected.connect(self.reject)
 
         side = QWidget()
-        side.setFixedWidth(330)
+        side.setFixedWidth(360)
         column = QVBoxLayout(side)
         column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self._patient_group(PatientDetails.of(study.recording.patient)))
+        self.patient = PatientGroup(study.recording)
+        self.patient.changed.connect(self._changed)
+        column.addWidget(self.patient)
         self._add_choices(column, scoring.review.comments if scoring.review else "")
         if scoring.review and scoring.review.signed_at:
             self._comments.setReadOnly(True)
@@ -79,22 +84,6 @@ class ReportDialog(QDialog):
         widget.setAccessibleName(name)
         widget.setToolTip(tip)
 
-    def _patient_group(self, details: PatientDetails) -> QGroupBox:
-        self._patient = QGroupBox(tr("Include &patient details"))
-        self._patient.setCheckable(True)
-        self._describe(self._patient, tr("Patient details"), tr("Off also leaves out the names of files"))
-        self._patient.toggled.connect(self._changed)
-        form = QFormLayout(self._patient)
-        self._details = {key: QLineEdit(text) for key, text in asdict(details).items()}
-        titles = (tr("Name"), tr("ID"), tr("Sex"), tr("Born"))
-        for title, field in zip(titles, self._details.values(), strict=True):
-            field.setMaxLength(200)
-            field.setPlaceholderText(tr("unknown"))
-            self._describe(field, title, tr("For this report only; the recording is not changed"))
-            field.textChanged.connect(self._changed)
-            form.addRow(f"{title}:", field)
-        return self._patient
-
     def _add_choices(self, column: QVBoxLayout, comments: str) -> None:
         self._paper = QComboBox()
         self._paper.addItems(list(PAPERS))
@@ -107,10 +96,15 @@ class ReportDialog(QDialog):
         self._describe(self._comments, tr("Comments"), tr("Printed as typed, above the signature"))
         for changed in (self._paper.currentTextChanged, self._list.toggled, self._comments.textChanged):
             changed.connect(self._changed)
-        form, label = QFormLayout(), QLabel(tr("Clinician's co&mments:"))
-        form.addRow(tr("Pap&er:"), self._paper)
+        self.letterhead_button = QPushButton(tr("Letter&head…"), autoDefault=False)
+        self.letterhead_button.setToolTip(tr("The laboratory's name, address and logo"))
+        self.letterhead_button.clicked.connect(self._choose_letterhead)
+        row, paper, label = QHBoxLayout(), QLabel(tr("Pap&er:")), QLabel(tr("Co&mments:"))
+        for widget, stretch in ((paper, 0), (self._paper, 1), (self.letterhead_button, 0)):
+            row.addWidget(widget, stretch)
+        paper.setBuddy(self._paper)
         label.setBuddy(self._comments)
-        column.addLayout(form)
+        column.addLayout(row)
         column.addWidget(self._list)
         column.addWidget(label)
         column.addWidget(self._comments, 1)
@@ -118,10 +112,32 @@ class ReportDialog(QDialog):
     def comments(self) -> str:
         return self._comments.toPlainText()
 
-    def _choices(self) -> Choices:
-        details = PatientDetails(**{key: field.text().strip() for key, field in self._details.items()})
-        patient = details if self._patient.isChecked() else None
-        return Choices(patient, self._paper.currentText(), self.comments(), self._list.isChecked())
+    def _choices(self) -> Choices | None:
+        """None if a field or the letterhead cannot be used, which the status line then says."""
+        try:
+            patient = self.patient.details() if self.patient.isChecked() else None
+            return Choices(
+                patient, self._paper.currentText(), self.comments(), self._list.isChecked(), read_letterhead()
+            )
+        except ApneaViewerError as error:
+            self._tell(str(error))
+            return None
+
+    def _store_patient(self) -> bool:
+        try:
+            self.patient.store()
+        except ApneaViewerError as error:
+            failure = tr("The details that are kept with the study were not changed. {cause}")
+            self._status.setText(failure.format(cause=translate(str(error))))
+            return False
+        return True
+
+    def _tell(self, message: str) -> None:
+        self._status.setText(translate(message))
+
+    def _choose_letterhead(self) -> None:
+        if LetterheadDialog(self).ask():
+            self._compose()
 
     def _changed(self) -> None:
         self._pause.start()
@@ -129,19 +145,19 @@ class ReportDialog(QDialog):
     def _compose(self) -> None:
         if self._composing:
             self._composing.cancel()
-        subject, choices = self._subject, self._choices()
-        self._composing = self._workers.start(
-            lambda progress: compose(subject, choices, progress), self._show, self._status.setText
-        )
+        if choices := self._choices():
+            self._composing = self._workers.start(partial(compose, self._subject, choices), self._show, self._tell)
 
     def _show(self, pages: list[Page]) -> None:
         self.preview.show_pages(pages)
         if self._save.isEnabled():
-            self._status.setText(tr("{} pages").format(len(pages)))
+            self._status.setText(tr_plural("{count} page", "{count} pages", len(pages)).format(count=len(pages)))
 
     def _ask_where(self) -> None:
+        if not self._choices():
+            return
         recording = self._subject.study.recording
-        name = f"report-{Path(recording.name).stem}.pdf" if self._patient.isChecked() else "report.pdf"
+        name = f"report-{Path(recording.name).stem}.pdf" if self.patient.isChecked() else "report.pdf"
         suggested = (recording.path.parent if recording.path else Path.home()) / name
         chosen, _ = QFileDialog.getSaveFileName(self, tr("Save the Report"), str(suggested), "PDF (*.pdf)")
         if chosen:
@@ -150,33 +166,36 @@ class ReportDialog(QDialog):
             self.save(Path(chosen if complete else f"{chosen}.pdf"))
 
     def save(self, path: Path) -> None:
-        subject, choices = self._subject, self._choices()
+        if not (choices := self._choices()) or not self._store_patient():
+            return
         if self._pause.isActive():  # or the new preview would wipe out the word on how saving went
             self._pause.stop()
             self._compose()
         self._save.setEnabled(False)
         self._status.setText(tr("Saving…"))
         self._workers.start(
-            lambda progress: write_report(path, subject, choices, progress),
+            partial(write_report, path, self._subject, choices),
             lambda _: self._saved(path),
             self._end_saving,
         )
 
     def _saved(self, path: Path) -> None:
         closing_with = self._closing_with
-        self._end_saving(tr("Saved as {}").format(path))
+        self._end_saving(tr("Saved as {path}").format(path=path))
         if closing_with is not None:
             self.done(closing_with)
 
     def _end_saving(self, message: str) -> None:
         self._closing_with = None
         self._save.setEnabled(True)
-        self._status.setText(message)
+        self._tell(message)
 
     def done(self, result: int) -> None:
         """While a report is being saved, closing waits for it, and a failure keeps the dialog open."""
         if not self._save.isEnabled():
             self._closing_with = result
+            return
+        if not self._store_patient():
             return
         self._pause.stop()
         self._workers.shut_down()

@@ -1,0 +1,163 @@
+"""What a report says of the patient, and the file in which the user may keep it with the study."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from apneaviewer.model import ApneaViewerError, FormatError, Patient, Recording
+from apneaviewer.model.language import english
+from apneaviewer.model.paths import data_folder
+from apneaviewer.review.store import fingerprint
+from apneaviewer.storage.documents import DamagedFileError, read_document, write_document
+from apneaviewer.storage.records import from_plain, to_plain
+
+SUFFIX = ".apnea-patient"
+MOST_EPWORTH = 24
+_KIND, _VERSION = "patient", 1
+_FOLDER = "patients"
+_METERS = {"cm": 0.01, "m": 1.0, "in": 0.0254}
+_KILOGRAMS = {"kg": 1.0, "lb": 0.45359237}
+"""Each unit's size. The first is meant where none is typed."""
+
+Measure = tuple[float, str]
+"""A number and its unit."""
+
+
+def _measure(text: str, units: Mapping[str, float], limits: tuple[float, float], refusal: str) -> Measure | None:
+    if not text.strip():
+        return None
+    if found := re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]+)?)\s*([a-z]*)", text.strip().lower()):
+        value, unit = float(found[1].replace(",", ".")), found[2] or next(iter(units))
+        if unit in units and limits[0] <= value * units[unit] <= limits[1]:
+            return value, unit
+    raise ApneaViewerError(refusal.format(text=text))
+
+
+@dataclass(frozen=True)
+class PatientDetails:
+    """As the user typed them. What is empty is unknown."""
+
+    name: str = ""
+    code: str = ""
+    sex: str = ""
+    born: str = ""
+    height: str = ""
+    weight: str = ""
+    epworth: str = ""
+    indication: str = ""
+    device: str = ""
+
+    def __post_init__(self) -> None:
+        """Raises ApneaViewerError for a height, weight or Epworth score that cannot be true."""
+        self.measures()
+        if self.epworth and not (re.fullmatch(r"[0-9]{1,2}", self.epworth) and int(self.epworth) <= MOST_EPWORTH):
+            refusal = english("The Epworth score “{text}” is not a whole number from 0 to {most}.")
+            raise ApneaViewerError(refusal.format(text=self.epworth, most=MOST_EPWORTH))
+
+    @classmethod
+    def of(cls, patient: Patient) -> "PatientDetails":
+        """What the recording's header says."""
+        return cls(patient.name, patient.code, patient.sex, patient.birthdate.isoformat() if patient.birthdate else "")
+
+    def measures(self) -> tuple[Measure | None, Measure | None]:
+        """Height and weight."""
+        no_height = english("“{text}” is no height. Write it as 175, 1.75 m or 69 in.")
+        no_weight = english("“{text}” is no weight. Write it as 80, 80.5 kg or 176 lb.")
+        height = _measure(self.height, _METERS, (0.3, 2.6), no_height)
+        return height, _measure(self.weight, _KILOGRAMS, (1, 600), no_weight)
+
+    @property
+    def bmi(self) -> float | None:
+        """In kg/m²."""
+        height, weight = self.measures()
+        return weight[0] * _KILOGRAMS[weight[1]] / (height[0] * _METERS[height[1]]) ** 2 if height and weight else None
+
+    @property
+    def birthdate(self) -> date | None:
+        """None unless it is written as year, month and day, since the order of day and month differs by country."""
+        with suppress(ValueError):
+            return date.fromisoformat(self.born)
+        return None
+
+    def applied_to(self, recording: Recording) -> Recording:
+        """The recording with this patient in place of the header's, so that a child is known as one.
+
+        Of a birthdate in another form only the year is sure, and its last day gives the youngest age.
+        """
+        year = re.search(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", self.born)
+        born = self.birthdate or (date(int(year[0]), 12, 31) if year else recording.patient.birthdate)
+        return replace(recording, patient=Patient(self.name, self.code, self.sex, born))
+
+
+def _places(recording: Recording) -> list[Path]:
+    """Beside the recording, and in the data folder for a recording whose folder is read-only."""
+    if not recording.path:
+        return []
+    beside = recording.path.with_suffix(SUFFIX)
+    return [beside, _private_file(fingerprint(recording))] if (data_folder() / _FOLDER).is_dir() else [beside]
+
+
+def _private_file(identity: str) -> Path:
+    return data_folder() / _FOLDER / f"{identity[:16]}{SUFFIX}"
+
+
+def kept_file(recording: Recording) -> Path | None:
+    """The newest file that holds this night's details, if there is one."""
+    return max((path for path in _places(recording) if path.is_file()), key=lambda p: p.stat().st_mtime, default=None)
+
+
+def kept_details(recording: Recording) -> PatientDetails | None:
+    """Raises FormatError if the file is damaged, or was kept for another recording of the same name."""
+    if not (path := kept_file(recording)):
+        return None
+    _, content = read_document(path, _KIND, _VERSION)
+    if content.get("recording") != fingerprint(recording):
+        raise FormatError(english("{path}: these patient details belong to another recording").format(path=path))
+    try:
+        return from_plain(PatientDetails, content.get("details"))
+    except (ValueError, ApneaViewerError) as error:
+        raise DamagedFileError(path, error) from error
+
+
+def details_of(recording: Recording) -> PatientDetails:
+    """The kept details, else the header's. Opening the night has already told of a file that cannot be used."""
+    with suppress(FormatError):
+        if kept := kept_details(recording):
+            return kept
+    return PatientDetails.of(recording.patient)
+
+
+def with_kept_details(recording: Recording) -> Recording:
+    """The recording with the patient that the user kept for it, or with a warning if that file cannot be used."""
+    try:
+        kept = kept_details(recording)
+    except FormatError as error:
+        warning = english("The kept patient details were not used: {cause}").format(cause=error)
+        return replace(recording, warnings=(*recording.warnings, warning))
+    return kept.applied_to(recording) if kept else recording
+
+
+def keep_details(recording: Recording, details: PatientDetails) -> Path:
+    """Write them beside the recording or, where that fails, in the data folder. Gives the file."""
+    if not recording.path:
+        raise ApneaViewerError(english("This night has no file, so nothing can be kept with it."))
+    identity = fingerprint(recording)
+    content = {"recording": identity, "details": to_plain(details)}
+    try:
+        write_document(path := recording.path.with_suffix(SUFFIX), _KIND, _VERSION, content)
+    except ApneaViewerError:
+        write_document(path := _private_file(identity), _KIND, _VERSION, content, make_folder=True)
+    return path
+
+
+def forget_details(recording: Recording) -> None:
+    for path in _places(recording):
+        try:
+            if path.is_file():
+                path.unlink()
+        except OSError as error:
+            failure = english("{path}: cannot be deleted: {cause}")
+            raise ApneaViewerError(failure.format(path=path, cause=error.strerror or error)) from error
