@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.model import Episode, Floats, WindowLabel
+from apneaviewer.model import ApneaViewerError, Episode, Floats, WindowLabel
+from apneaviewer.model.language import english
 
 LEAST_IOU = 0.2
+MAX_OVERLAPS = 1_000_000
+"""A real night has a few thousand. Each takes memory, and their number can grow with the square of the episodes'."""
 
 
 def spans_of(items: Sequence[Episode | WindowLabel]) -> Floats:
@@ -28,6 +31,11 @@ def _starting_within(outer: Floats, inner: Floats, *, ties: bool) -> tuple[NDArr
     starts = inner[order, 0]
     first = np.searchsorted(starts, outer[:, 0], "left" if ties else "right")
     counts = np.maximum(np.searchsorted(starts, outer[:, 1]) - first, 0)
+    if counts.sum() > MAX_OVERLAPS:
+        text = english(
+            "The two scorings cannot be compared: their episodes overlap each other more than {limit} times."
+        )
+        raise ApneaViewerError(text.format(limit=f"{MAX_OVERLAPS:,}"))
     places = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     return np.repeat(np.arange(len(outer)), counts), order[places]
 

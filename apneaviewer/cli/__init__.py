@@ -18,6 +18,7 @@ COMMANDS = (
     "snapshot",
     "compare",
     "convert",
+    "labels",
     "report",
     "batch",
     "learn",

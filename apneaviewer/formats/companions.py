@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from apneaviewer.formats.common.alignment import DAY_S
 from apneaviewer.formats.common.labels import mark_of
 from apneaviewer.formats.common.source import Source
 from apneaviewer.formats.edf.header import read_edf_header
@@ -24,6 +25,7 @@ __all__ = ["EDF_SUFFIXES", "SCORING_SUFFIXES", "companion_files", "find_scorings
 
 EDF_SUFFIXES = EDF.suffixes
 _BIDS_SIGNALS = re.compile(r"(sub-.+)_(?:eeg|ieeg|psg|emg|physio)")
+_DEVICE_SERIES = "/device"
 _NEAR = timedelta(minutes=2)
 
 
@@ -119,7 +121,7 @@ def _companions(recording: Recording) -> list[_Companion]:
                 found.append(_Companion(path, *_whole_axis(recording), path.name))
     if bids := _BIDS_SIGNALS.fullmatch(recording.path.stem):
         found += [_Companion(path, recording, 0.0, path.name) for path in files if path.name == f"{bids[1]}_events.tsv"]
-    found += [_Companion(path, recording, 0.0, "device") for path in _resmed_events(recording, files)]
+    found += [_Companion(path, recording, 0.0, _DEVICE_SERIES) for path in _resmed_events(recording, files)]
     found += [_Companion(path, recording, 0.0, path.name) for path in _domino_scorings(recording, files)]
     return list({companion.path: companion for companion in reversed(found)}.values())[::-1]
 
@@ -146,7 +148,11 @@ def read_companions(recording: Recording, stage_codes: str | None = None) -> tup
         else:
             moved = scoring.shifted(companion.offset_s) if companion.offset_s else scoring
             series.setdefault(companion.series, []).append(moved)
-    scorings = [checked(merged(parts), recording) for parts in series.values()]
+    # A CPAP's event file serves all of a day's parts, whether or not their signals were kept.
+    of_day = replace(recording, other_parts=((-DAY_S, DAY_S),))
+    scorings = [
+        checked(merged(parts), of_day if name == _DEVICE_SERIES else recording) for name, parts in series.items()
+    ]
     if embedded := recording.embedded:
         is_truth = embedded.origin is Origin.SIMULATION
         scorings.append(embedded if is_truth else checked(replace(embedded, name=english("In the file")), recording))

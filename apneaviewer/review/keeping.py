@@ -6,6 +6,7 @@ from pathlib import Path
 
 from apneaviewer.model import ApneaViewerError, Recording
 from apneaviewer.review.autosave import Autosaver
+from apneaviewer.review.fingerprints import axis_of, mismatch
 from apneaviewer.review.store import (
     ReviewDocument,
     ReviewEncoder,
@@ -56,14 +57,15 @@ def load_review(path: Path, recording_fingerprint: str) -> StoredReview:
 def load_reviews(recording: Recording, elsewhere: Callable[[str], Iterable[Path]] = lambda _: ()) -> NightReviews:
     """Reads only. `elsewhere` gives, for a fingerprint, the reviews that were saved in other places."""
     found = NightReviews(fingerprint(recording))
-    paths = {path.absolute() for path in (*find_reviews(recording), *elsewhere(found.fingerprint)) if path.is_file()}
+    moved = (*elsewhere(found.fingerprint), *elsewhere(axis_of(found.fingerprint)))
+    paths = {path.absolute() for path in (*find_reviews(recording), *moved) if path.is_file()}
     for path in sorted(paths, key=lambda path: -path.stat().st_mtime_ns):
         try:
             stored = load_review(path, found.fingerprint)
         except DamagedFileError as error:
             file = review_file(path)
             last_good = file.load_last_good(parse_review)
-            is_ours = last_good and last_good.fingerprint == found.fingerprint
+            is_ours = last_good and not mismatch(last_good.fingerprint, found.fingerprint)
             found.damaged.append(DamagedReview(file, str(error), last_good if is_ours else None))
         except ApneaViewerError as error:
             found.refused.append(str(error))

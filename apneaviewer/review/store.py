@@ -1,6 +1,5 @@
 """The review file: what it holds, and where it lies. docs/review.md describes the format."""
 
-import hashlib
 import re
 import secrets
 import sys
@@ -9,11 +8,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.model import FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.review.audit import AuditEntry
+from apneaviewer.review.fingerprints import fingerprint, mismatch
 from apneaviewer.review.migration import migrate_review
 from apneaviewer.review.signature import check_signature
 from apneaviewer.review.triage import review_counts
@@ -23,7 +24,6 @@ from apneaviewer.storage.safe_file import SafeFile, parse_document
 
 KIND, FORMAT_VERSION = "review", 2
 SUFFIX = ".review.json"
-_PROBES, _PROBE_BYTES = 16, 4096
 
 
 @dataclass(frozen=True)
@@ -36,26 +36,6 @@ class ReviewDocument:
     audit: tuple[AuditEntry, ...] = ()
     page: Span | None = None
     selected_onset_s: float | None = None
-
-
-def fingerprint(recording: Recording) -> str:
-    """Of the size and of bytes from all over the largest file, so that it outlasts renaming and changes of reader."""
-    digest = hashlib.sha256()
-    if not recording.files:
-        for channel in recording.channels:
-            digest.update(channel.read(0, 600).values.astype("<f4").tobytes() + str(channel.n_samples).encode())
-        return digest.hexdigest()
-    try:
-        largest = max(recording.files, key=lambda file: file.stat().st_size)
-        size = largest.stat().st_size
-        digest.update(str(size).encode())
-        with largest.open("rb") as file:
-            for probe in range(1, _PROBES + 1):
-                file.seek(max(0, size * probe // _PROBES - _PROBE_BYTES))
-                digest.update(file.read(_PROBE_BYTES))
-    except OSError as error:
-        raise FormatError(f"{recording.path}: can no longer be read: {error.strerror or error}") from error
-    return digest.hexdigest()
 
 
 def is_review(path: Path) -> bool:
@@ -72,11 +52,8 @@ def parse_review(content: dict[str, Any]) -> ReviewDocument:
 
 
 def check_belongs(path: Path, document: ReviewDocument, recording_fingerprint: str) -> None:
-    if document.fingerprint != recording_fingerprint:
-        refusal = english(
-            "{path}: is the review of another recording, or the recording has changed since (their fingerprints differ)"
-        )
-        raise FormatError(refusal.format(path=path))
+    if cause := mismatch(document.fingerprint, recording_fingerprint):
+        raise file_error(path, cause)
 
 
 def read_review(path: Path, recording: Recording | None = None) -> ReviewDocument:
@@ -131,10 +108,17 @@ def _private_prefix(recording: Recording) -> Path:
     return data_folder() / "reviews" / fingerprint(recording)[:16]
 
 
+def _prefix_beside(recording: Recording) -> Path | None:
+    """A joined night's reviews are named apart from those of its first part."""
+    if recording.path and recording.parts:
+        return recording.path.with_name(f"{recording.path.stem}-night")
+    return recording.path and recording.path.with_suffix("")
+
+
 def review_path(recording: Recording, scorer: str) -> Path:
     """A free name beside the recording, or in the user's data folder where that is read-only."""
     beside = recording.path and is_writable(recording.path.absolute().parent)
-    prefix = recording.path.with_suffix("") if recording.path and beside else _private_prefix(recording)
+    prefix = (_prefix_beside(recording) if beside else None) or _private_prefix(recording)
     slug = re.sub(r"\W+", "-", scorer.casefold()).strip("-")[:40] or "scorer"
     path, number = Path(f"{prefix}.{slug}{SUFFIX}"), 1
     while path.exists():
@@ -145,7 +129,7 @@ def review_path(recording: Recording, scorer: str) -> Path:
 def find_reviews(recording: Recording) -> list[Path]:
     """Those that bear the recording's name or fingerprint, newest first."""
     found = []
-    for prefix in (recording.path and recording.path.with_suffix(""), _private_prefix(recording)):
+    for prefix in (_prefix_beside(recording), _private_prefix(recording)):
         if prefix:
             pattern = re.compile(rf"{re.escape(prefix.name)}\.[^.]+{re.escape(SUFFIX)}")
             found += [

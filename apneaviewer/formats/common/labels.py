@@ -48,6 +48,11 @@ _TYPE_PATTERNS: list[tuple[Meaning, str]] = [
         "pb(?:event)?|(?:respbreath)?periodic(?:breathing|respiration)|respirationperiodique|periodischeatmung"
         "|respiracionperiodica|respiroperiodico",
     ),
+    (
+        EpisodeType.LEG_MOVEMENT,
+        "(?:periodic|left|right)?(?:leg|limb)movement(?:left|right)?|p?lms?(?:left|right|isolated|periodic|lm|rrlm)?"
+        "|beinbewegung|mj|mouvements?dejambes?|movimientodepiernas?|movimentodellegambe",
+    ),
     (EpisodeType.WAKE, "wakestretch"),
 ]
 _STAGE_WORD = "(?:(?:sleep|schlaf)?(?:stage|stade|stadium|stadio|estadio|fase)|sleep)"

@@ -1,0 +1,30 @@
+"""How often an oximeter really gave a reading, whatever rate its file states."""
+
+import numpy as np
+
+from apneaviewer.model import Floats
+
+LONGEST_INTERVAL_S = 10.0
+"""A dip lasts some 20 s. Readings that lie further apart than this miss most dips, and give no index or ODI."""
+FINE_INTERVAL_S = 5.0
+"""Readings that lie further apart than this make dips look shallower than they were."""
+
+_LEAST_HELD_S = 15
+_LEAST_CHANGES = 30
+
+
+def reading_interval_s(each_second: Floats, rate_hz: float) -> float:
+    """The usual time between readings, from SpO2 at 1 Hz in which those that are missing are NaN."""
+    steps = np.diff(np.flatnonzero(each_second > 0))
+    return max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0)
+
+
+def held_interval_s(each_second: Floats) -> float | None:
+    """The time between readings of a signal that looks like slow ones, each repeated until the next. Else None."""
+    changes = np.flatnonzero(np.abs(np.diff(each_second)) > 0)
+    lengths = np.diff(changes)
+    if len(lengths) < _LEAST_CHANGES or len(np.unique(each_second[changes])) < 4:
+        return None
+    shortest = int(np.percentile(lengths, 5, method="lower"))
+    is_on_grid = shortest >= _LEAST_HELD_S and np.mean(lengths % shortest == 0) > 0.9
+    return float(shortest) if is_on_grid else None
