@@ -94,6 +94,8 @@ def command(
         options.note(message)
     if as_json:
         made_by = {"provenance": to_plain(scoring.provenance), "simulated": recording.simulated}
+        if check := study.signature(scoring):
+            made_by["signature"] = {"intact": check.intact, "changes": list(check.changes), "digest": check.digest}
         click.echo(json.dumps(agreement.as_dict() | made_by, indent=1))
         return
     if recording.simulated:

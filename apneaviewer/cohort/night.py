@@ -16,14 +16,14 @@ from apneaviewer.formats.companions import companion_files
 from apneaviewer.formats.writing import write_scoring
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.language import english
-from apneaviewer.review.store import find_reviews, review_status
+from apneaviewer.review.store import find_reviews, read_review, review_status
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
-from apneaviewer.study.opening import open_recording, read_scoring, study_of
+from apneaviewer.study.opening import open_recording, study_of
 from apneaviewer.study.study import Study
 
 _KIND, _FORMAT_VERSION = "cohort-night", 2
-_SCORING_LAYERS = ("model", "signals", "formats", "detectors", "analysis", "study")
+_SCORING_LAYERS = ("model", "signals", "formats", "detectors", "analysis", "review", "study")
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,8 @@ def read_record(path: Path) -> tuple[NightResult, list[str]]:
 def _review_summary(study: Study) -> Summary | None:
     with suppress(FormatError):  # the review's status says so
         for path in find_reviews(study.recording)[:1]:
-            return study.summarize(read_scoring(path, study.recording))
+            review = read_review(path, study.recording)
+            return study.with_stored_roles(review.roles).summarize(review.scoring)
     return None
 
 

@@ -1,23 +1,37 @@
 """Carrying a review over to other scoring rules, without losing a decision of the reviewer's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from apneaviewer.model import VERSION, Episode, Evidence, Provenance, RuleSet, Scoring
+from apneaviewer.model import VERSION, Episode, Evidence, Provenance, RuleSet, Scoring, Setting
 from apneaviewer.model.language import english
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.triage import apart_from, meets_rules
 
-RULE_SETTINGS = ("rules", "hypopnea_rule")
-"""The detector settings that choose a `RuleSet`."""
+
+def settings_with(settings: Mapping[str, Setting], rules: RuleSet) -> dict[str, Setting]:
+    """The detector's settings, changed so that they choose these rules."""
+    others = {name: value for name, value in settings.items() if name != "rules"}
+    return (
+        others
+        | {"hypopnea_rule": f"{rules.desaturation_points:g}"}
+        | ({"rules": "child"} if rules.for_children else {})
+    )
+
+
+def states_rules(scoring: Scoring) -> bool:
+    """False where nobody has said by which rules it was scored, as for an imported file."""
+    return scoring.provenance is not None and "hypopnea_rule" in scoring.provenance.parameters
 
 
 def with_rules_of(scoring: Scoring, made: Provenance) -> Scoring:
-    """The scoring under the rules of `made`. One that no detector made gets a provenance that holds only those."""
-    own = scoring.provenance or Provenance("", {}, VERSION)
-    parameters = {**own.parameters, **{key: made.parameters[key] for key in RULE_SETTINGS if key in made.parameters}}
-    words = RuleSet.from_settings(parameters).hypopnea_rule
-    return replace(scoring, provenance=replace(own, parameters=parameters, hypopnea_rule=words))
+    """The scoring under the rules of `made`. One that no detector made gets a provenance that names no detector."""
+    own, rules = (
+        scoring.provenance or Provenance("", {}, VERSION, made.channels),
+        RuleSet.from_settings(made.parameters),
+    )
+    stated = replace(own, parameters=settings_with(own.parameters, rules), hypopnea_rule=rules.hypopnea_rule)
+    return replace(scoring, provenance=stated)
 
 
 def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) -> Edit:

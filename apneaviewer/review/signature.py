@@ -11,6 +11,9 @@ from apneaviewer.model.language import english
 from apneaviewer.model.scoring import Interpretation
 from apneaviewer.storage.records import to_plain
 
+CHANGED_SINCE_SIGNING = "changed_since_signing"
+"""The code of the caution."""
+
 _SHOWN_DIGITS = 16
 
 
@@ -51,7 +54,7 @@ class SignatureCheck:
         """One for each change, to stand beside the index."""
         text = english("{change} These are not the signed figures. Check the review, unlock it and sign it again.")
         title = english("changed since signing")
-        return tuple(Caution("changed_since_signing", text.format(change=change), title) for change in self.changes)
+        return tuple(Caution(CHANGED_SINCE_SIGNING, text.format(change=change), title) for change in self.changes)
 
 
 def check_signature(scoring: Scoring, recording: Recording) -> SignatureCheck | None:

@@ -10,12 +10,14 @@ from apneaviewer.analysis.counting import staging
 from apneaviewer.analysis.options import combined
 from apneaviewer.analysis.pairing import LEAST_IOU
 from apneaviewer.analysis.staging import StagingState
+from apneaviewer.analysis.stored_summary import restore_summary, store_summary
 from apneaviewer.analysis.summary import ScoredNight, Summary
 from apneaviewer.detectors import DEFAULT_DETECTOR, run_detector
 from apneaviewer.detectors.base import Detection
 from apneaviewer.detectors.staging import Classifier, classify, stage_sleep
 from apneaviewer.model import (
     EPOCH_S,
+    VERSION,
     AnalysisOptions,
     ApneaViewerError,
     Episode,
@@ -31,7 +33,8 @@ from apneaviewer.model import (
 )
 from apneaviewer.model.language import english
 from apneaviewer.model.roles import RoleChannels
-from apneaviewer.model.scoring import arousals_in
+from apneaviewer.model.scoring import Seal, arousals_in
+from apneaviewer.review.signature import SignatureCheck, check_signature, recording_digest
 from apneaviewer.signals.vitals import Vitals
 
 if TYPE_CHECKING:
@@ -83,6 +86,8 @@ class Study:
 
     def hypnogram_for(self, scoring: Scoring | None) -> Hypnogram | None:
         """A scoring's stages: its own, else the night's. They give hours of sleep only if they are nearly whole."""
+        if scoring and scoring.is_signed:
+            return staging(scoring, None)
         return staging(scoring, self.hypnogram) if scoring else self.hypnogram
 
     def staging_state(self, scoring: Scoring | None) -> StagingState | None:
@@ -150,8 +155,8 @@ class Study:
         return replace(self, scorings=(self.measured(reference), *self.scorings), reference_name=reference.name)
 
     def measured(self, scoring: Scoring) -> Scoring:
-        """The scoring with nadir, desaturation and pulse from this recording."""
-        return replace(scoring, episodes=self.vitals.measure(scoring.episodes))
+        """The scoring with nadir, desaturation and pulse from this recording. A signed one stays as it is."""
+        return scoring if scoring.is_signed else replace(scoring, episodes=self.vitals.measure(scoring.episodes))
 
     def detect(
         self,
@@ -205,15 +210,43 @@ class Study:
         -------
         Summary
             The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
+            Of a signed review, they are those that were signed, or else a caution says what has changed since.
         """
-        return self._scored(scoring).summary()
+        check = self.signature(scoring)
+        seal = scoring.review.seal if scoring.review else None
+        if check and check.intact and seal and seal.figures is not None:
+            return restore_summary(dict(seal.figures), scoring)
+        summary = self.as_signed(scoring)._scored(scoring).summary()
+        return replace(summary, cautions=(*check.cautions, *summary.cautions)) if check else summary
+
+    def signature(self, scoring: Scoring) -> SignatureCheck | None:
+        """Whether a signed review and this recording are still as they were signed. None for any other scoring."""
+        return check_signature(scoring, self.recording)
+
+    def as_signed(self, scoring: Scoring) -> "Study":
+        """The night with the channels that a review was signed with. For any other scoring, this study."""
+        seal = scoring.review.seal if scoring.review and scoring.is_signed else None
+        return self.with_stored_roles(seal.roles) if seal else self
+
+    def sealed(self, review: Scoring) -> tuple[Scoring, Summary]:
+        """A review that is ready to be signed, holding its figures and all that they rest on; and those figures."""
+        assert review.review
+        check, summary = self.signature(review), self.summarize(review)
+        if check and check.changes:
+            raise ApneaViewerError(check.cautions[0].text)
+        roles = self.as_signed(review).recording.all_roles
+        seal = Seal(roles, store_summary(summary), VERSION, recording_digest(self.recording))
+        fixed = replace(self.as_analyzed(review), hypnogram=self.hypnogram_for(review))
+        return replace(fixed, review=replace(review.review, seal=seal)), summary
 
     def unexplained_dips(self, scoring: Scoring) -> list[Episode]:
         """The dips in SpO2 within the hours used that follow none of the scoring's episodes, as desaturations."""
         return self._scored(scoring).unexplained_dips()
 
     def _scored(self, scoring: Scoring) -> ScoredNight:
-        if scoring.origin is Origin.REVIEW:
+        if scoring.is_signed:
+            arousals = arousals_in([scoring])
+        elif scoring.origin is Origin.REVIEW:
             arousals = self._arousals_with(scoring)
         else:
             arousals = arousals_in([scoring]) or self.arousals

@@ -133,7 +133,7 @@ def test_a_recording_that_shrinks_gives_a_message_and_the_review_is_safe(scorer,
 
 
 def test_comments_are_signed_with_the_review(scorer):
-    scorer.answer(lambda dialog: (dialog.comments_field.setPlainText("Mild."), dialog.accept()))
+    scorer.answer(lambda dialog: (dialog.text_field.setPlainText("Mild."), dialog.accept()))
     scorer.press("Ctrl+Return")
     review = read_scoring(wait_until_saved(scorer)).review
     assert (review.comments, review.signed_by) == ("Mild.", "scorer")

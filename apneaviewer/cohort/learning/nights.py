@@ -64,7 +64,7 @@ def open_scored(path: Path, channels: Mapping[str, str]) -> Study:
     for review_path in find_reviews(study.recording):
         with suppress(FormatError):
             review = read_scoring(review_path, study.recording)
-            if review.review and review.review.signed_at:
+            if (check := study.signature(review)) and check.intact:
                 return study.with_reference(review)
         unsigned = True
     reference = study.reference

@@ -8,7 +8,9 @@ from apneaviewer.gui.controllers.export import ExportController
 from apneaviewer.gui.controllers.files import FileController
 from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.controllers.review import ReviewController
+from apneaviewer.gui.controllers.rules import RulesController
 from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.controllers.signing import SigningController
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
@@ -25,7 +27,18 @@ class Controllers:
         self.detection = DetectionController(session, banners)
         self.saving = SaveController(parent, session, viewports.breathing, self.detection, banners, preferences)
         self.review = ReviewController(parent, session, viewports.breathing, self.saving, banners, preferences)
+        self.signing = SigningController(parent, session, banners, preferences)
+        self.review.opened.connect(self.signing.check)
+        self.rules = RulesController(parent, session, self.detection, self.saving, banners, preferences)
         self.files = FileController(
-            parent, session, viewports.breathing, self.detection, self.saving, self.review, banners, preferences
+            parent,
+            session,
+            viewports.breathing,
+            self.detection,
+            self.saving,
+            self.review,
+            self.rules,
+            banners,
+            preferences,
         )
         self.export = ExportController(parent, session, viewports.breathing, banners)

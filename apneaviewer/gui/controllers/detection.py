@@ -11,13 +11,15 @@ from apneaviewer.detectors.working import Working
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import Episode, Origin, Setting, Status
-from apneaviewer.model.language import tr
+from apneaviewer.model import Episode, Origin, Scoring, Setting, Status
+from apneaviewer.model.language import tr, tr_plural, translate
 from apneaviewer.review import edits
-from apneaviewer.review.triage import unseen_episodes
+from apneaviewer.review.triage import apart_from
 
 
 class DetectionController(QObject):
+    """Runs each detector with this night's `settings`."""
+
     progressed = Signal()
     """A detector started, advanced or ended."""
 
@@ -36,7 +38,8 @@ class DetectionController(QObject):
         scoring = self._session.scorings.get(name)
         return name in self.shares or bool(scoring and scoring.origin is Origin.DETECTOR)
 
-    def run(self, name: str = DEFAULT_DETECTOR) -> None:
+    def run(self, name: str = DEFAULT_DETECTOR, first: Callable[[Scoring], None] | None = None) -> None:
+        """`first` is given the result before it is shown."""
         self._stop(name)
         session, settings = self._session, self.settings.get(name, {})
         study = session.study
@@ -44,7 +47,7 @@ class DetectionController(QObject):
         self.shares[name] = 0.0
         self._jobs[name] = self.workers.start(
             lambda progress: study.run_detector(name, settings, progress=progress),
-            self._finish,
+            partial(self._finish, first),
             partial(self._fail, name),
             partial(self._advance, name),
         )
@@ -88,27 +91,36 @@ class DetectionController(QObject):
 
     def _fail(self, name: str, message: str) -> None:
         self._stop(name)
-        self._banners.tell(name, tr("{} could not run. {}").format(name, message), error=True)
+        self._banners.tell(
+            name, tr("{detector} could not run. {cause}").format(detector=name, cause=translate(message)), error=True
+        )
 
-    def _finish(self, detection: Detection) -> None:
+    def _finish(self, first: Callable[[Scoring], None] | None, detection: Detection) -> None:
         scoring, session = detection.scoring, self._session
+        if first:
+            first(scoring)
         self._stop(scoring.name)
         if detection.working_at:
             self._workings.pop(scoring.name, None)
             self._workings[scoring.name] = detection.working_at
         # Neither a reviewer nor someone who is reading an episode is pulled away.
         session.put_scoring(scoring, make_current=not session.review and not session.selected)
-        if session.editable and self._unseen(scoring.name):
-            text = tr("{} found {} episodes that the review does not have. Your work is unchanged.")
+        if count := session.editable and len(self._unseen(scoring.name)):
+            text = tr_plural(
+                "{detector} found {count} episode that the review does not have. Your work is unchanged.",
+                "{detector} found {count} episodes that the review does not have. Your work is unchanged.",
+                count,
+            )
             adopt = {tr("Add Them as Unreviewed"): partial(self._adopt_unseen, scoring.name)}
-            self._banners.tell(scoring.name, text.format(scoring.name, len(self._unseen(scoring.name))), buttons=adopt)
+            self._banners.tell(scoring.name, text.format(detector=scoring.name, count=count), buttons=adopt)
 
     def _unseen(self, name: str) -> list[Episode]:
         review, detected = self._session.review, self._session.scorings.get(name)
         if not review or not detected:
             return []
         # What the source had and the review lacks was deleted on purpose.
-        return unseen_episodes(detected, review.scoring.episodes + (review.source.episodes if review.source else ()))
+        known = review.scoring.episodes + (review.source.episodes if review.source else ())
+        return apart_from(detected.episodes, known, review.info.dismissed)
 
     def _adopt_unseen(self, name: str) -> None:
         self._banners.dismiss(name)

@@ -19,6 +19,7 @@ from apneaviewer.gui.common.form import FormDialog, run_dialog
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.controllers.review import ReviewController, own_review
+from apneaviewer.gui.controllers.rules import RulesController
 from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.preferences import Preferences
@@ -49,6 +50,7 @@ class FileController(QObject):
         detecting: DetectionController,
         saving: SaveController,
         reviewing: ReviewController,
+        rules: RulesController,
         banners: Banners,
         preferences: Preferences,
     ) -> None:
@@ -56,6 +58,7 @@ class FileController(QObject):
         self._viewport = viewport
         self._window, self._session, self._detecting, self._saving = window, session, detecting, saving
         self._reviewing, self._banners, self._preferences = reviewing, banners, preferences
+        self._rules = rules
         self.workers = Workers(self)
         self._job: Job | None = None
         reviewing.roles_needed.connect(self._change_roles)
@@ -124,7 +127,7 @@ class FileController(QObject):
             return
         choices = self._preferences.choices
         own = own_review(reviews, choices.scorer)
-        self._detecting.settings = dict(own.document.detector_settings if own else choices.detector_settings)
+        self._rules.take_up(reviews.fingerprint, own.document if own else None)
         self._session.load(study)
         self._viewport.show(0, choices.span_s)
         if study.recording.path:
@@ -136,6 +139,7 @@ class FileController(QObject):
         for scoring in study.scorings:
             self._tell_notes(scoring)
         self._reviewing.take_up(reviews)
+        self._rules.ask_if_in_doubt()
         for path in scorings:
             self.add_scoring(path)
         self._detecting.run()

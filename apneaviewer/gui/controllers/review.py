@@ -1,4 +1,4 @@
-"""Starting, resuming, recovering and signing off reviews."""
+"""Starting, resuming and recovering reviews."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,21 +6,20 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.gui.common.banner import Banners
-from apneaviewer.gui.common.form import ask_text
 from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.audit import AuditDialog
-from apneaviewer.gui.dialogs.sign_off import SignOffDialog
 from apneaviewer.gui.dialogs.start_review import StartReviewDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.model import ApneaViewerError, Origin
-from apneaviewer.model.language import tr
+from apneaviewer.model import ApneaViewerError, Origin, RuleSet
+from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import data_folder
-from apneaviewer.review.edits import Edit
 from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
 from apneaviewer.review.review import Review
+from apneaviewer.review.rules import with_rules_of
 from apneaviewer.review.store import is_writable, review_file, review_path
 from apneaviewer.storage.safe_file import InUseError, SafeFile
 
@@ -33,6 +32,9 @@ def own_review(reviews: NightReviews, scorer: str) -> StoredReview | None:
 
 
 class ReviewController(QObject):
+    """Decides which review is being worked on, and in which file it is kept."""
+
+    opened = Signal()
     roles_needed = Signal(object)
     """The review that was opened was made with other channel roles: these."""
 
@@ -64,10 +66,10 @@ class ReviewController(QObject):
             self._resume(own)
         elif reviews.sound:
             name = reviews.sound[0].document.scoring.name
-            text = tr("This night has a review by {}.").format(reviews.sound[0].scorer)
+            text = tr("This night has a review by {name}.").format(name=reviews.sound[0].scorer)
             self._banners.tell(_TOPIC, text, buttons={tr("Open It"): partial(self.open_review, name)})
         if reviews.refused:
-            self._banners.tell("refused", "\n".join(reviews.refused), error=True)
+            self._banners.tell("refused", "\n".join(map(translate, reviews.refused)), error=True)
         for damaged in reviews.damaged:
             self._offer_recovery(damaged)
 
@@ -116,15 +118,18 @@ class ReviewController(QObject):
         try:
             self._saving.keep_in(file)
         except InUseError:
-            text = tr("{} is open in another window, so it is shown here but cannot be edited.")
+            text = tr("{review} is open in another window, so it is shown here but cannot be edited.")
             again = {tr("Try Again"): partial(self.open_review, review.scoring.name)}
             in_lane = review.scoring.name in session.scorings
-            self._banners.tell(_TOPIC, text.format(review.scoring.name), buttons=again if in_lane else None)
+            self._banners.tell(
+                _TOPIC, text.format(review=translate(review.scoring.name)), buttons=again if in_lane else None
+            )
             return False
         if review.source:
             session.hidden_lanes.add(self._source_lane)
             session.put_scoring(replace(review.source, name=self._source_lane))
         session.set_review(review)
+        self.opened.emit()
         return True
 
     def start(self) -> None:
@@ -143,8 +148,13 @@ class ReviewController(QObject):
         if source and source.origin is Origin.DETECTOR:
             # Its hypopneas may rest on arousals of other scorings, and the review must stand by itself.
             source = replace(source, episodes=(*source.episodes, *session.study.arousals))
-        review = Review.start(dialog.scorer(), source, session.study.vitals, session.hypnogram)
+        labels = [channel.label for channel in session.recording.channels]
+        review = Review.start(dialog.scorer(), source, session.study.vitals, session.hypnogram, labels)
         review.scoring = replace(review.scoring, options=session.options)
+        detected = session.scorings.get(DEFAULT_DETECTOR)
+        # By which adult rule another's scoring was made is unknown, but a child's bands apply to any scoring.
+        if detected and detected.provenance and (source is None or RuleSet.of(detected).for_children):
+            review.scoring = with_rules_of(review.scoring, detected.provenance)
         try:
             path = review_path(session.recording, dialog.scorer())
         except ApneaViewerError as error:
@@ -160,15 +170,17 @@ class ReviewController(QObject):
         path = self._saving.path
         if path and self._session.recording.path and path.is_relative_to(data_folder().absolute()):
             self._banners.tell(
-                _TOPIC, tr("The recording's folder is read-only, so the review is saved in {}").format(path)
+                _TOPIC, tr("The recording's folder is read-only, so the review is saved in {path}").format(path=path)
             )
 
     def _offer_recovery(self, damaged: DamagedReview) -> None:
         topic = str(damaged.file.path)
         try:
-            text = tr("{}. It was set aside as {}.").format(damaged.message, damaged.file.set_aside().name)
+            text = tr("{cause}. It was set aside as {name}.").format(
+                cause=translate(damaged.message), name=damaged.file.set_aside().name
+            )
         except ApneaViewerError as error:
-            text = str(error)
+            text = translate(str(error))
         if not (last_good := damaged.last_good):
             self._banners.tell(topic, f"{text} {tr('There is no good copy of it.')}", error=True)
             return
@@ -183,21 +195,6 @@ class ReviewController(QObject):
 
         self._banners.tell(topic, text, error=True, buttons={tr("Open the Last Good Copy"): recover})
 
-    def sign_off(self) -> None:
-        review = self._session.review
-        assert review
-        dialog = SignOffDialog(review, self._window)
-        if dialog.ask():
-            self._session.apply(Edit("Comments", comments=dialog.comments_field.toPlainText()))
-            self._session.change_review(partial(review.sign_off, dialog.name_field.text().strip()))
-
-    def unlock(self) -> None:
-        review = self._session.review
-        assert review
-        explanation = tr("This withdraws the sign-off by {}, and is recorded.").format(review.info.signed_by)
-        if name := ask_text(self._window, tr("Unlock"), tr("Your name:"), review.user, explanation):
-            self._session.change_review(partial(review.unlock, name))
-
     def show_audit(self) -> None:
         assert self._session.review
-        AuditDialog(self._session.review.audit, self._window).ask()
+        AuditDialog(self._session.review.audit, self._session.recording.clock, self._window).ask()

@@ -12,7 +12,7 @@ from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review.keeping import ReviewKeeper
 from apneaviewer.review.store import SUFFIX, ReviewDocument, review_file
 from apneaviewer.storage.safe_file import SafeFile
@@ -21,6 +21,8 @@ _TOPIC = "saving"
 
 
 class SaveController(QObject):
+    """Holds the open review's file, and never lets go of unsaved edits without asking."""
+
     state_changed = Signal()
     _reported = Signal(object, int, object)
 
@@ -89,9 +91,11 @@ class SaveController(QObject):
             self._saved_revision = revision
             self._banners.dismiss(_TOPIC)
         elif failure != self.failure or _TOPIC not in self._banners.shown:
-            text = tr("The review is not saved. {}. Your edits are kept here, and saving is tried again.")
+            text = tr("The review is not saved. {cause}. Your edits are kept here, and saving is tried again.")
             buttons = {tr("Save As…"): self.save_as}
-            self._banners.tell(_TOPIC, text.format(failure), error=True, buttons=buttons, closable=False)
+            self._banners.tell(
+                _TOPIC, text.format(cause=translate(failure)), error=True, buttons=buttons, closable=False
+            )
         self.failure = failure
         self.state_changed.emit()
 
@@ -106,7 +110,9 @@ class SaveController(QObject):
         path = Path(name if name.endswith(SUFFIX) else name.removesuffix(".json") + SUFFIX).absolute()
         try:
             if path.exists():
-                raise ApneaViewerError(tr("{}: exists, and a review replaces no file; choose a new name").format(path))
+                raise ApneaViewerError(
+                    tr("{path}: exists, and a review replaces no file; choose a new name").format(path=path)
+                )
             if path != self.path:
                 self.keep_in(review_file(path))
         except ApneaViewerError as error:
@@ -138,7 +144,7 @@ class SaveController(QObject):
 
     def _ask_about_unsaved(self) -> int:
         button = QMessageBox.StandardButton
-        text = tr("The latest edits could not be saved in {}.").format(self.path)
+        text = tr("The latest edits could not be saved in {path}.").format(path=self.path)
         buttons = button.Save | button.Discard | button.Cancel
         box = QMessageBox(QMessageBox.Icon.Warning, tr("Review Not Saved"), text, buttons, self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)

@@ -1,24 +1,31 @@
 """Shows who changed what, and when."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit, QWidget
 
 from apneaviewer.gui.common.form import FormDialog
+from apneaviewer.model.clock import format_date
 from apneaviewer.model.language import tr
-from apneaviewer.review.review import AuditEntry
+from apneaviewer.review.audit import AuditEntry, in_words
+
+
+def _lines(entry: AuditEntry, clock: datetime | None) -> str:
+    lines = [f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}"]
+    for template, values in ((tr("Before: {values}"), entry.before), (tr("After: {values}"), entry.after)):
+        if values:
+            lines.append("        " + template.format(values=in_words(values, clock)))
+    return "\n".join(lines)
 
 
 class AuditDialog(FormDialog):
-    def __init__(self, audit: Sequence[AuditEntry], parent: QWidget | None = None) -> None:
+    """`clock` is the recording's start, by which times of the night are given."""
+
+    def __init__(self, audit: Sequence[AuditEntry], clock: datetime | None, parent: QWidget | None = None) -> None:
         super().__init__(tr("Audit Trail"), tr("Newest first."), parent)
-        lines = (
-            f"{e.when:%Y-%m-%d %H:%M:%S}   {e.who}   {e.action}   {' → '.join(filter(None, (e.before, e.after)))}"
-            for e in reversed(audit)
-        )
-        self.trail = QPlainTextEdit("\n".join(lines), readOnly=True)
-        self.trail.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.trail = QPlainTextEdit("\n".join(_lines(entry, clock) for entry in reversed(audit)), readOnly=True)
         self.trail.setAccessibleName(self.windowTitle())
-        self.trail.setMinimumSize(900, 440)
+        self.trail.setMinimumSize(820, 440)
         self.form.addRow(self.trail)
         self.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)

@@ -6,10 +6,12 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import Scoring
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, tr_plural, translate
 
 
 class StartReviewDialog(FormDialog):
+    """`taken` holds the names of those who have a review of this night already."""
+
     def __init__(
         self,
         scorer: str,
@@ -27,7 +29,11 @@ class StartReviewDialog(FormDialog):
         self.source_box = QComboBox()
         for source in sources:
             count = sum(episode.counts for episode in source.episodes)
-            self.source_box.addItem(tr("{} ({} episodes)").format(source.name, count))
+            self.source_box.addItem(
+                tr_plural("{name} ({count} episode)", "{name} ({count} episodes)", count).format(
+                    name=translate(source.name), count=count
+                )
+            )
         self.source_box.addItem(tr("Nothing: score from scratch"))
         self.source_box.setCurrentIndex(next((i for i, source in enumerate(sources) if source.name == chosen), 0))
         self._problem = plain_label()

@@ -12,7 +12,8 @@ from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.state.session import Session
 from apneaviewer.model.language import tr, tr_plural, translate
 from apneaviewer.model.palette import CAUTION_COLOR
-from apneaviewer.review.triage import review_progress
+from apneaviewer.review.signature import CHANGED_SINCE_SIGNING
+from apneaviewer.review.triage import review_counts
 
 _SEPARATOR = "  ·  "
 _MARGIN = 8
@@ -57,10 +58,15 @@ class SummaryStrip(QWidget):
     def _review_state(self) -> str:
         if not (current := self._session.current) or not current.review:
             return ""
-        if current.review.signed_by:
-            return tr("signed off by {name}").format(name=current.review.signed_by)
-        seen, total = review_progress(current)
-        return tr("{seen} of {total} seen").format(seen=seen, total=total)
+        info, summary = current.review, self._figures.summary
+        if not current.is_signed:
+            return translate(review_counts(current).in_words)
+        if summary and any(caution.code == CHANGED_SINCE_SIGNING for caution in summary.cautions):
+            return tr("signature no longer holds")
+        if info.interpretation and info.interpretation.signed_at:
+            signed = tr("signed by {scorer} and {physician}")
+            return signed.format(scorer=info.signed_by, physician=info.interpretation.signed_by)
+        return tr("signed off by {name}").format(name=info.signed_by)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

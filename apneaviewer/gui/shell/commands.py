@@ -8,13 +8,14 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.about import disclaimer
 from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.controllers.disagreements import step_disagreement
+from apneaviewer.gui.controllers.signing import INTERPRET_KEY
 from apneaviewer.gui.shell.docks import Docks
 from apneaviewer.gui.shell.side_windows import SideWindows
 from apneaviewer.gui.state.preferences import Preferences
@@ -86,14 +87,28 @@ class Commands(QObject):
         self.save_as = reviewed(tr("Save Review As…"), controllers.saving.save_as, "Ctrl+Shift+S")
         self.sign_off = self._make(
             lambda: session.editable,
-            tr("Sign Off…"),
-            reviewing.sign_off,
+            tr("Sign Off the Scoring…"),
+            controllers.signing.sign_off,
             "Ctrl+Return",
-            tr("Record your name and lock the review"),
+            tr("Lock the review and store its figures, under your name"),
         )
-        self.unlock = self._make(lambda: session.review and session.review.locked, tr("Unlock…"), reviewing.unlock)
+        signed = partial(self._make, lambda: session.review and session.review.locked)
+        self.interpret = signed(
+            tr("Interpret and Sign…"),
+            controllers.signing.interpret,
+            INTERPRET_KEY,
+            tr("The physician's interpretation of a scoring that is signed off"),
+        )
+        self.unlock = signed(tr("Unlock…"), controllers.signing.unlock)
         self.audit = reviewed(tr("Audit Trail…"), reviewing.show_audit)
 
+        self.rules = self._make(
+            lambda: controllers.rules.can_change,
+            tr("Scoring Rules…"),
+            controllers.rules.choose_rules,
+            "Ctrl+Shift+R",
+            tr("The hypopnea rule, or the children's rules, for this night"),
+        )
         self.roles = self._make(
             lambda: session.is_open and not (session.review and session.review.locked),
             tr("Channel Roles…"),
@@ -175,18 +190,6 @@ class Commands(QObject):
         dialog = AnalysisOptionsDialog(session.recording, session.study.vitals, session.options, self._window)
         if run_dialog(dialog):
             session.set_options(dialog.options())
-
-    def choose_settings(self, name: str) -> None:
-        from apneaviewer.gui.dialogs.detector_settings import DetectorSettingsDialog
-
-        detecting = self._controllers.detection
-        dialog = DetectorSettingsDialog(get_detector(name), detecting.settings.get(name, {}), self._window)
-        if run_dialog(dialog):
-            detecting.settings[name] = settings = dialog.settings()
-            self._preferences.change(detector_settings=self._preferences.choices.detector_settings | {name: settings})
-            if self._session.editable:
-                self._controllers.saving.save()
-            detecting.run(name)
 
     def _about(self) -> None:
         lines = (f"apneaviewer {VERSION}", tr("Free software under the MIT license."), disclaimer())

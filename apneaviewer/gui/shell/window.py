@@ -103,7 +103,6 @@ class MainWindow(QMainWindow):
 
     def reset_preferences(self) -> None:
         self.preferences.reset()
-        self.controllers.detection.settings = {}
         apply_theme(self.preferences.choices.theme)
         self.docks.arrange()
         self.workbench.montage.reset()

@@ -32,6 +32,9 @@ class Choices:
     layout: str = ""
     defaults_unconfirmed: bool = False
     """Version 1 remembered whatever was last tried on a night, so nobody may have meant it as a default."""
+    night_settings: dict[str, dict[str, dict[str, Setting]]] = field(default_factory=dict)
+    """A recording's fingerprint to the detector settings that were chosen for that night alone."""
+    physician: str = ""
 
 
 def _migrate(version: int, content: dict[str, Any]) -> dict[str, Any]:
@@ -69,6 +72,6 @@ class Preferences:
         self.change(recent=tuple(dict.fromkeys((path, *self.choices.recent)))[:_MOST_RECENT])
 
     def reset(self) -> None:
-        """The scorer's name and the whereabouts of reviews are no settings, and stay."""
-        kept = Choices(scorer=self.choices.scorer, moved_reviews=self.choices.moved_reviews)
-        self.change(**vars(kept))
+        """Put the look of the window back. Names, the laboratory's defaults and what belongs to a night stay."""
+        fresh = Choices()
+        self.change(**{name: getattr(fresh, name) for name in ("theme", "span_s", "recent", "geometry", "layout")})

@@ -1,0 +1,157 @@
+"""The rules and detector settings of the night on screen, and the laboratory's defaults."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from apneaviewer.analysis.age import age_years, is_child
+from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import run_dialog
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.saving import SaveController
+from apneaviewer.gui.dialogs.rules import RulesDialog, default_box, rules_title
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import ADULT_3, CHILD, RuleSet, Scoring, Setting
+from apneaviewer.model.language import tr
+from apneaviewer.review.rules import change_rules, settings_with, states_rules
+from apneaviewer.review.store import ReviewDocument
+
+_Settings = Mapping[str, Setting]
+
+
+class RulesController(QObject):
+    """A night keeps its own settings. Where it has a review, that review's rules are the night's."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        detecting: DetectionController,
+        saving: SaveController,
+        banners: Banners,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._detecting, self._saving = window, session, detecting, saving
+        self._banners, self._preferences = banners, preferences
+        session.scorings_changed.connect(self._follow_review)
+
+    @property
+    def rules(self) -> RuleSet:
+        return RuleSet.from_settings(self._settings)
+
+    @property
+    def _settings(self) -> _Settings:
+        return self._detecting.settings.get(DEFAULT_DETECTOR, {})
+
+    @property
+    def _default_settings(self) -> _Settings:
+        return self._preferences.choices.detector_settings.get(DEFAULT_DETECTOR, {})
+
+    @property
+    def can_change(self) -> bool:
+        return self._session.is_open and (self._session.editable or not self._session.review)
+
+    def take_up(self, fingerprint: str, review: ReviewDocument | None) -> None:
+        """Settle the settings of a night that is being opened."""
+        choices = self._preferences.choices
+        own = choices.detector_settings | choices.night_settings.get(fingerprint, {})
+        self._detecting.settings = dict(review.detector_settings if review else own)
+
+    def ask_if_in_doubt(self) -> None:
+        """For a night that has just been opened."""
+        age, rules = age_years(self._session.recording), self.rules
+        if self.can_change and age is not None and is_child(age) != rules.for_children:
+            if is_child(age):
+                text = tr("The header shows a child, aged {age}, and the night is scored by the rules for adults.")
+                button = {tr("Use the Children's Rules"): partial(self.use_rules, CHILD)}
+            else:
+                text = tr("The header shows an adult, aged {age}, and the night is scored by the rules for children.")
+                button = {tr("Use the Adult Rules"): partial(self.use_rules, ADULT_3)}
+            self._banners.tell("age", text.format(age=age), buttons=button)
+        if self._preferences.choices.defaults_unconfirmed:
+            text = tr(
+                "New nights start from the detector settings that were last used in the earlier version ({rules}). "
+                "Are they the laboratory's default?"
+            ).format(rules=rules_title(RuleSet.from_settings(self._default_settings)))
+            answers = {tr("Keep Them"): True, tr("Use the Recommended Ones"): False}
+            buttons = {caption: partial(self._confirm_defaults, keep) for caption, keep in answers.items()}
+            self._banners.tell("defaults", text, buttons=buttons)
+
+    def _confirm_defaults(self, keep: bool) -> None:
+        self._banners.dismiss("defaults")
+        kept = self._preferences.choices.detector_settings if keep else {}
+        self._preferences.change(detector_settings=kept, defaults_unconfirmed=False)
+        if not keep and not self._session.review:
+            self.take_up(self._saving.fingerprint, None)
+            self._detecting.run()
+
+    def choose_rules(self) -> None:
+        default = RuleSet.from_settings(self._default_settings)
+        dialog = RulesDialog(self.rules, default, self._session.editable, self._window)
+        if dialog.ask():
+            if dialog.default_box.isChecked():
+                self._set_default(DEFAULT_DETECTOR, settings_with(self._default_settings, dialog.rules()))
+            self.use_rules(dialog.rules())
+
+    def use_rules(self, rules: RuleSet) -> None:
+        self._use(DEFAULT_DETECTOR, settings_with(self._settings, rules), rules_chosen=True)
+
+    def choose_settings(self, name: str) -> None:
+        from apneaviewer.gui.dialogs.detector_settings import DetectorSettingsDialog
+
+        dialog = DetectorSettingsDialog(get_detector(name), self._detecting.settings.get(name, {}), self._window)
+        dialog.form.addRow(as_default := default_box())
+        if run_dialog(dialog):
+            settings = dialog.settings()
+            if as_default.isChecked():
+                self._set_default(name, settings)
+            self._use(name, settings, name == DEFAULT_DETECTOR and RuleSet.from_settings(settings) != self.rules)
+
+    def _set_default(self, name: str, settings: _Settings) -> None:
+        self._banners.dismiss("defaults")
+        defaults = self._preferences.choices.detector_settings | {name: dict(settings)}
+        self._preferences.change(detector_settings=defaults, defaults_unconfirmed=False)
+
+    def _use(self, name: str, settings: _Settings, rules_chosen: bool) -> None:
+        if rules_chosen and not self.can_change:
+            self._session.notified.emit(tr("The review is signed off. Unlock it to change the rules."))
+            return
+        self._keep(name, settings)
+        if rules_chosen:
+            self._banners.dismiss("age")
+        if self._session.editable:
+            self._saving.save()
+        self._detecting.run(name, self._carry_review_over if rules_chosen else None)
+
+    def _keep(self, name: str, settings: _Settings) -> None:
+        self._detecting.settings[name] = settings
+        nights, night = self._preferences.choices.night_settings, self._saving.fingerprint
+        self._preferences.change(night_settings=nights | {night: nights.get(night, {}) | {name: dict(settings)}})
+
+    def _carry_review_over(self, detected: Scoring) -> None:
+        session, review = self._session, self._session.review
+        if not review or review.locked or (states_rules(review.scoring) and RuleSet.of(review.scoring) == self.rules):
+            return
+        edit = change_rules(review.scoring, review.source, detected)
+        session.apply(edit)
+        text = tr(
+            "The review now follows these rules: {rules}. Episodes taken out and kept as near misses: {removed}. "
+            "Episodes added: {added}. Undo takes it all back."
+        )
+        session.notified.emit(
+            text.format(rules=rules_title(self.rules), removed=len(edit.removed), added=len(edit.added))
+        )
+
+    def _follow_review(self) -> None:
+        """After an undo, or when another review is opened."""
+        review = self._session.review
+        if not review or DEFAULT_DETECTOR in self._detecting.shares or not states_rules(review.scoring):
+            return
+        if (rules := RuleSet.of(review.scoring)) != self.rules:
+            self._keep(DEFAULT_DETECTOR, settings_with(self._settings, rules))
+            self._detecting.run()

@@ -1,0 +1,113 @@
+"""The scorer's and the physician's signatures, and withdrawing them."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from apneaviewer.analysis.summary import Summary
+from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import ask_text
+from apneaviewer.gui.common.keyboard import key_name
+from apneaviewer.gui.dialogs.signing import InterpretationDialog, SigningDialog, SignOffDialog
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import Scoring
+from apneaviewer.model.language import english, tr, translate
+from apneaviewer.review.edits import Edit
+from apneaviewer.review.review import Review
+
+INTERPRET_KEY = "Ctrl+Shift+Return"
+_TOPIC = "signing"
+
+
+class SigningController(QObject):
+    """Each signature covers the very figures that its dialog showed."""
+
+    def __init__(self, window: QWidget, session: Session, banners: Banners, preferences: Preferences) -> None:
+        super().__init__(window)
+        self._window, self._session, self._banners, self._preferences = window, session, banners, preferences
+
+    @property
+    def _review(self) -> Review:
+        assert self._session.review
+        return self._session.review
+
+    def sign_off(self) -> None:
+        review = self._review
+        dialog = SignOffDialog(review, self._window)
+        if sealed := self._ask(dialog):
+            self._session.apply(Edit(english("Comments"), comments=dialog.text))
+            self._session.change_review(partial(review.sign_off, dialog.name, sealed))
+            text = tr("The scoring is signed off and locked. The physician's interpretation comes next ({key}).")
+            buttons = {tr("Interpret and Sign…"): self.interpret}
+            self._banners.tell(_TOPIC, text.format(key=key_name(INTERPRET_KEY)), buttons=buttons)
+
+    def interpret(self) -> None:
+        review = self._session.review
+        if not review or not review.locked:  # a banner's button can outlast its review
+            return
+        dialog = InterpretationDialog(review, self._preferences.choices.physician, self._window)
+        if sealed := self._ask(dialog):
+            self._preferences.change(physician=dialog.name)
+            self._banners.dismiss(_TOPIC)
+            self._session.change_review(partial(review.interpret, dialog.name, dialog.text, sealed))
+
+    def _ask(self, dialog: SigningDialog) -> Scoring | None:
+        """The scoring with its figures sealed, if the user signs."""
+        review, study = self._review, self._session.study
+        scoring, found = review.scoring, []
+
+        def work(_: object) -> tuple[Scoring, Summary]:
+            return study.sealed(scoring)
+
+        def show(result: tuple[Scoring, Summary]) -> None:
+            found.append(result[0])
+            dialog.show_figures(result[1], review)
+
+        def fail(message: str) -> None:
+            dialog.reject()
+            self._banners.tell(_TOPIC, translate(message), error=True)
+
+        job = self._session.workers.start(work, show, fail)
+        signed = dialog.ask()
+        job.cancel()
+        if signed and review.scoring is not scoring:
+            self._banners.tell(_TOPIC, tr("The review changed meanwhile, so it was not signed."), error=True)
+            return None
+        return found[0] if signed else None
+
+    def unlock(self) -> None:
+        review = self._review
+        reading = review.info.interpretation
+        if reading and reading.signed_at:
+            explanation = tr(
+                "This withdraws the signatures of {scorer} and of {physician}, and is recorded. "
+                "The text of the interpretation is kept."
+            ).format(scorer=review.info.signed_by, physician=reading.signed_by)
+        else:
+            explanation = tr("This withdraws the sign-off by {name}, and is recorded.").format(
+                name=review.info.signed_by
+            )
+        if name := ask_text(self._window, tr("Unlock"), tr("Your name:"), review.user, explanation):
+            self._banners.dismiss(_TOPIC)
+            self._session.change_review(partial(review.unlock, name))
+
+    def check(self) -> None:
+        """Say so if the review that was just opened is no longer as it was signed."""
+        review, study = self._review, self._session.study
+        scoring = review.scoring
+
+        def tell(changes: tuple[str, ...]) -> None:
+            if changes and self._session.review is review and review.scoring is scoring:
+                advice = tr("The figures on screen are not the signed ones. Check the review, and sign it again.")
+                text = " ".join([*map(translate, changes), advice])
+                self._banners.tell(_TOPIC, text, error=True, buttons={tr("Unlock…"): self.unlock})
+
+        self._banners.dismiss(_TOPIC)
+        if review.locked:
+            self._session.workers.start(
+                lambda _: check.changes if (check := study.signature(scoring)) else (),
+                tell,
+                self._session.notified.emit,
+            )
