@@ -43,7 +43,7 @@ class Menus(QObject):
         self.references = live(tr("Reference"), self._references)
         settings = live(
             tr("Detector Settings"),
-            lambda: [(f"{n}…", None, partial(commands.choose_settings, n)) for n in DETECTOR_NAMES],
+            lambda: [(f"{n}…", None, partial(controllers.rules.choose_settings, n)) for n in DETECTOR_NAMES],
         )
         export = fill_menu(QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt])
         self._file: MenuItems = [
@@ -73,6 +73,7 @@ class Menus(QObject):
             commands.save_as,
             None,
             commands.sign_off,
+            commands.interpret,
             commands.unlock,
             commands.audit,
         ]
@@ -96,7 +97,18 @@ class Menus(QObject):
             ),
             self._add(tr("&Channels"), [commands.roles, *bench.channels.items]),
             self._add(
-                tr("&Scoring"), [self.detectors, settings, commands.cancel, None, *current, None, commands.options]
+                tr("&Scoring"),
+                [
+                    commands.rules,
+                    None,
+                    self.detectors,
+                    settings,
+                    commands.cancel,
+                    None,
+                    *current,
+                    None,
+                    commands.options,
+                ],
             ),
             self._add(tr("&Review"), self._review),
         ]
@@ -185,7 +197,7 @@ class Menus(QObject):
         )
         groups = {
             tr("Move"): [*navigation.go_items, *commands.disagreements, *navigation.zoom_items],
-            tr("Review"): [*self._review, *editing.decision_items, editing.undo, editing.redo],
+            tr("Review"): [*self._review, commands.rules, *editing.decision_items, editing.undo, editing.redo],
             tr("Type"): editing.type_items,
             tr("Shape"): [*editing.shape_items, *editing.nudge_items, self._bench.deselect],
             tr("Show"): [
