@@ -11,12 +11,9 @@ from apneaviewer.model.language import tr
 from apneaviewer.review.audit import AuditEntry, in_words
 
 
-def _lines(entry: AuditEntry, clock: datetime | None) -> str:
-    lines = [f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}"]
-    for template, values in ((tr("Before: {values}"), entry.before), (tr("After: {values}"), entry.after)):
-        if values:
-            lines.append("        " + template.format(values=in_words(values, clock)))
-    return "\n".join(lines)
+def _line(entry: AuditEntry, clock: datetime | None) -> str:
+    values = " → ".join(in_words(side, clock) for side in (entry.before, entry.after) if side)
+    return f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}   {values}"
 
 
 class AuditDialog(FormDialog):
@@ -24,8 +21,9 @@ class AuditDialog(FormDialog):
 
     def __init__(self, audit: Sequence[AuditEntry], clock: datetime | None, parent: QWidget | None = None) -> None:
         super().__init__(tr("Audit Trail"), tr("Newest first."), parent)
-        self.trail = QPlainTextEdit("\n".join(_lines(entry, clock) for entry in reversed(audit)), readOnly=True)
+        self.trail = QPlainTextEdit("\n".join(_line(entry, clock) for entry in reversed(audit)), readOnly=True)
+        self.trail.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.trail.setAccessibleName(self.windowTitle())
-        self.trail.setMinimumSize(820, 440)
+        self.trail.setMinimumSize(1100, 440)
         self.form.addRow(self.trail)
         self.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)
