@@ -10,8 +10,8 @@ from apneaviewer.signals.filters import moving_mean
 
 LOWEST_THRESHOLD = 0.1
 
-_SMOOTHING_S = 5
-_EDGE = 0.45  # of the peak's height, so that the threshold does not move an episode's edges
+_SMOOTHING_S = 9
+_EDGE = 0.55  # of the peak's height, so that the threshold does not move an episode's edges
 _VALLEY = 0.7  # a dip to this share of the lower of two peaks parts them
 _NARROWEST_S = 6
 _SCORED_S = 10

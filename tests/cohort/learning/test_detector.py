@@ -117,9 +117,9 @@ def test_a_type_that_the_laboratory_never_taught_stays_as_the_belts_give_it():
 
 
 def test_a_valley_parts_two_episodes_and_a_brief_one_is_widened():
-    answers = np.repeat([0, 0.9, 0.5, 0.9, 0, 0.8, 0], [20, 15, 7, 15, 30, 8, 20])
+    answers = np.repeat([0, 0.9, 0.55, 0.9, 0, 0.8, 0], [20, 15, 11, 15, 26, 8, 20])
     first, second, brief = find_candidates(answers, 12).spans.tolist()
-    assert first[0] == 20 and 35 <= first[1] <= second[0] <= 42 and second[1] == 57
+    assert first[0] == 20 and 35 <= first[1] <= second[0] <= 46 and second[1] == 61
     assert brief == [85, 97]
 
 
