@@ -40,6 +40,15 @@ MOVED = {
     "formats.stored": "storage.documents",
     "review.opening": "study.opening",
     "review.safe_file": "storage.safe_file",
+    "training.cases:LEAST_MINUTES": "training.case",
+    "training.cases:MOST_MINUTES": "training.case",
+    "training.cases:Level": "training.levels",
+    "training.cases:LEVELS": "training.levels",
+    "training.cases:case_of_simulation": "training.simulated",
+    "training.cases:simulated_case": "training.simulated",
+    "training.cases:shows_breathing": "training.answers",
+    "training.drill:CHOICES": "training.answers",
+    "training.marking:names_it": "training.answers",
 }
 """Old path to new, as `module` or as `module:name`. The row of a name wins over that of its module."""
 

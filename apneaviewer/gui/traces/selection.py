@@ -12,14 +12,15 @@ from apneaviewer.model import Episode, Evidence, Role, Span
 from apneaviewer.model.language import tr
 
 READOUT_PIXELS = 210
-_BASELINE_SHOWN_S = 40.0
+_BASELINE_S = 120.0
+"""For evidence that was stored without the span of its baseline."""
 
 
 def readout(span: Span, measured: Episode | None) -> str:
     """Duration, drop and desaturation."""
     parts = [f"{span[1] - span[0]:.1f} s"]
     if measured and measured.evidence and (drop := measured.evidence.drop_percent) is not None:
-        parts.append(tr("drop {:.0f} %").format(max(0.0, drop)))
+        parts.append(tr("drop {percent} %").format(percent=round(max(0.0, drop))))
     if measured and measured.desaturation is not None:
         parts.append(f"SpO2 −{points}" if (points := round(measured.desaturation)) else "SpO2 ±0")
     return " · ".join(parts)
@@ -63,20 +64,21 @@ def paint_selection(canvas: Canvas, page: Page, session: Session, dragged: Span 
 
 
 def _paint_evidence(canvas: Canvas, page: Page, span: Span, evidence: Evidence) -> None:
-    """The baseline as a dashed band that reaches back before the stretch, and what is left of it as a solid one."""
+    """The baseline as a dashed band over the breaths that set it, and what is left of it as a solid one."""
     row = page.row_labeled(evidence.channel)
     if not row or not row.data or evidence.baseline is None or evidence.drop_percent is None:
         return
-    extremes = row.data.extremes
-    middles = ((extremes.low + extremes.high) / 2)[(extremes.times >= span[0]) & (extremes.times <= span[1])]
-    if np.isnan(middles).all():
-        return
-    middle, color = float(np.nanmean(middles)), canvas.inks.trace(Role.SPO2)
+    extremes, color = row.data.extremes, canvas.inks.trace(Role.SPO2)
     bands = (
-        (span[0] - _BASELINE_SHOWN_S, evidence.baseline, Qt.PenStyle.DashLine),
-        (span[0], evidence.baseline * (1 - evidence.drop_percent / 100), Qt.PenStyle.SolidLine),
+        (evidence.baseline_span or (span[0] - _BASELINE_S, span[0]), evidence.baseline, Qt.PenStyle.DashLine, 5),
+        (span, evidence.baseline * (1 - evidence.drop_percent / 100), Qt.PenStyle.SolidLine, 20),
     )
-    for start_s, size, style in bands:
-        box = page.box(start_s, span[1], row.top, row.bottom)
-        for y in (float(row.y(middle + size / 2)), float(row.y(middle - size / 2))):
-            canvas.line(box.left(), y, box.right(), y, color, style)
+    for (start_s, end_s), size, style, outlying in bands:
+        inside = (extremes.times >= start_s) & (extremes.times <= end_s) & ~np.isnan(extremes.low)
+        if inside.any():
+            # Breathing in and out differ in height, so the band is centered between the peaks and the troughs.
+            low = np.percentile(extremes.low[inside], outlying)
+            middle = (low + np.percentile(extremes.high[inside], 100 - outlying)) / 2
+            box = page.box(start_s, end_s, row.top, row.bottom)
+            for y in (float(row.y(middle + size / 2)), float(row.y(middle - size / 2))):
+                canvas.line(box.left(), y, box.right(), y, color, style)
