@@ -10,6 +10,7 @@ from apneaviewer.analysis.options import parse_supine
 from apneaviewer.analysis.wording import shown
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import supine_option
+from apneaviewer.cli.opening import stage_codes, stage_codes_option
 from apneaviewer.cohort.batch import PLOT_FILE, SUMMARY_FILE, prepare, score_nights, write_tables
 from apneaviewer.cohort.finding import find_nights
 from apneaviewer.cohort.night import Method
@@ -42,6 +43,7 @@ def _plot(path: Path, results: list[NightResult], detector: str) -> None:
 @options.settings_option
 @options.channels_option
 @supine_option
+@stage_codes_option
 def command(
     folder: Path,
     output: Path,
@@ -52,9 +54,11 @@ def command(
     supine: str,
 ) -> None:
     """Score every night in a folder and below it. Run it again to resume."""
-    method = Method(detector or DEFAULT_DETECTOR, settings, channels, parse_supine(supine))
+    method = Method(detector or DEFAULT_DETECTOR, settings, channels, parse_supine(supine), stage_codes())
     if not (nights := find_nights(folder)):
-        raise ApneaViewerError(f"{folder}: holds no EDF, BDF or WFDB recording, and no table of signals")
+        raise ApneaViewerError(
+            f"{folder}: holds no EDF, BDF or WFDB recording, no oximeter's file and no table of signals"
+        )
     prepare(output, method)
     with tqdm(total=len(nights), unit="night", file=sys.stderr, disable=None) as bar:
 

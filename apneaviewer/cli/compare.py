@@ -10,6 +10,7 @@ from apneaviewer.analysis.agreement import Agreement
 from apneaviewer.analysis.agreement_result import class_abbreviation
 from apneaviewer.analysis.pairing import LEAST_IOU
 from apneaviewer.cli import options
+from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.storage.records import to_plain
@@ -39,6 +40,7 @@ def _print(agreement: Agreement) -> None:
 
 @click.command()
 @options.recording_argument
+@night_options
 @options.detector_option
 @options.settings_option
 @options.channels_option
@@ -82,7 +84,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Measure how far a detector or a scoring agrees with a reference."""
-    study = named_reference(open_study(recording_path, channels), reference_path)
+    study = named_reference(open_study(recording_path, channels, **opening()), reference_path)
     study, scoring = chosen_scoring(study, scoring_path, detector, settings, channels)
     recording, reference = study.recording, study.reference
     try:
@@ -90,7 +92,7 @@ def command(
     except ApneaViewerError as error:
         raise ApneaViewerError(f"{error}; name a reference with --reference") from None
     assert reference
-    for message in (*study.problems, *reference.notes, *scoring.notes, *agreement.notes):
+    for message in (*recording.warnings, *study.problems, *reference.notes, *scoring.notes, *agreement.notes):
         options.note(message)
     if as_json:
         made_by = {"provenance": to_plain(scoring.provenance), "simulated": recording.simulated}

@@ -5,20 +5,19 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.analysis.counting import counted_episodes
+from apneaviewer.cli.opening import checked_offset, joining, night_options, stage_codes
 from apneaviewer.cli.options import FILE, note
 from apneaviewer.formats.common.alignment import with_offset
-from apneaviewer.formats.common.limits import read_whole
-from apneaviewer.formats.common.text import decode_text, plain_words
+from apneaviewer.formats.common.text import plain_words
 from apneaviewer.formats.companions import recording_beside
-from apneaviewer.formats.montages import with_remembered_roles
+from apneaviewer.formats.reading import read_any_table
 from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
-from apneaviewer.formats.tables.table import Table, read_table
+from apneaviewer.formats.tables.table import Table
 from apneaviewer.formats.writing import EXPORT_FORMATS, export_format, write_scoring
-from apneaviewer.model import FormatError, Role
-from apneaviewer.signals.vitals import Vitals
-from apneaviewer.study.opening import open_recording, read_scoring
-
-_CENTURY_S = 100 * 366 * 86_400
+from apneaviewer.model import FormatError
+from apneaviewer.study.export import export_scoring
+from apneaviewer.study.opening import open_recording, read_scoring, study_of
 
 
 def _column(table: Table, name: str) -> int:
@@ -34,7 +33,7 @@ def _columns(path: Path, onset: str | None, duration: str | None, end: str | Non
         return None
     if not (onset and label and (duration or end)):
         raise click.UsageError("give --onset-column, --type-column, and --duration-column or --end-column together")
-    table = read_table(path, decode_text(read_whole(path)))
+    table = read_any_table(path)
     lengths = (_column(table, name) if name else None for name in (duration, end))
     return Columns(_column(table, onset), _column(table, label), *lengths)
 
@@ -55,6 +54,7 @@ def _columns(path: Path, onset: str | None, duration: str | None, end: str | Non
 @click.option("--duration-column", "duration", metavar="COLUMN", help="The column of durations.")
 @click.option("--end-column", "end", metavar="COLUMN", help="The column of ends, if there is none of durations.")
 @click.option("--type-column", "label", metavar="COLUMN", help="The column that says what each episode is.")
+@night_options
 def command(
     scoring_path: Path,
     output: Path,
@@ -65,20 +65,24 @@ def command(
 ) -> None:
     """Write a scoring or a review as CSV, EDF+ annotations, WFDB annotations or NSRR XML."""
     export_format(output, format_name)
-    if not abs(offset_s) < _CENTURY_S:
-        raise click.BadParameter(f"{offset_s:g} is not a usable number of seconds", param_hint="--offset")
-    recording = open_recording(recording_path) if recording_path else recording_beside(scoring_path)
-    if recording and not recording_path:
-        recording = with_remembered_roles(recording)
+    checked_offset(offset_s, "--offset")
+    recording = open_recording(recording_path, **joining()) if recording_path else recording_beside(scoring_path)
+    if recording and recording.path and not recording_path:
+        recording = open_recording(recording.path, **joining() | ({"whole_night": True} if recording.parts else {}))
+    if recording:
+        recording = replace(recording, other_parts=())  # a conversion loses no episode
     try:
-        scoring = read_scoring(scoring_path, recording, _columns(scoring_path, **column_names))
+        scoring = read_scoring(scoring_path, recording, _columns(scoring_path, **column_names), stage_codes())
     except UnknownColumnsError as error:
         raise FormatError(f"{error}. Name them with --onset-column, --duration-column and --type-column") from None
     if offset_s:
         scoring = with_offset(scoring, offset_s, recording)
-    if recording and recording.channel(Role.SPO2, Role.PULSE):
-        scoring = replace(scoring, episodes=Vitals.read(recording).measure(scoring.episodes))
-    notes = [*scoring.notes, *write_scoring(output, scoring, recording, format_name, [scoring_path])]
+    if recording:
+        study = study_of(recording, stage_codes())
+        written = export_scoring(output, study, study.measured(scoring), format_name, [scoring_path])
+    else:
+        written = write_scoring(output, scoring, None, format_name, [scoring_path], counted=counted_episodes(scoring))
+    notes = [*scoring.notes, *written]
     if recording and not recording_path:
         notes.insert(0, f"Times and nadirs follow the recording {recording.name}, which lies beside the scoring.")
     for text in notes:

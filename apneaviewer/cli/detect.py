@@ -10,9 +10,12 @@ import click
 from apneaviewer.analysis.summary import Summary
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import analysis_options, chosen_options
+from apneaviewer.cli.opening import night_options, opening
+from apneaviewer.cli.options import imported_notes
 from apneaviewer.detectors import DEFAULT_DETECTOR
-from apneaviewer.formats.writing import export_format, write_scoring
+from apneaviewer.formats.writing import export_format
 from apneaviewer.model import Episode, Recording, Scoring
+from apneaviewer.study.export import export_scoring
 from apneaviewer.study.opening import open_study
 
 
@@ -52,6 +55,7 @@ def _print(recording: Recording, scoring: Scoring, summary: Summary) -> None:
 
 @click.command()
 @options.recording_argument
+@night_options
 @options.detector_option
 @options.settings_option
 @options.channels_option
@@ -72,16 +76,16 @@ def command(
     """Score a night and print its indices. Arousals and sleep stages come from the scorings beside it."""
     if output:
         export_format(output)  # refuses an unknown suffix before the work is done
-    study = open_study(recording_path, channels)
+    study = open_study(recording_path, channels, **opening())
     recording = study.recording
     chosen = chosen_options(study, None, start, end, supine)
     scoring = replace(study.detect(detector or DEFAULT_DETECTOR, settings), options=chosen)
     summary = study.summarize(scoring)
     notes = ["This night is simulated."] if recording.simulated else []
-    notes += [*recording.warnings, *study.problems, *scoring.notes, *summary.notes]
+    notes += [*recording.warnings, *study.problems, *imported_notes(study.scorings), *scoring.notes, *summary.notes]
     if output:
         apneic = replace(scoring, windows=tuple(window for window in scoring.windows if window.apneic))
-        notes += write_scoring(output, apneic, recording)
+        notes += export_scoring(output, study, apneic, summary=summary)
     for message in notes:
         options.note(message)
     for caution in summary.cautions:

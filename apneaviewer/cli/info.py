@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -9,36 +11,69 @@ from typing import Any
 import click
 import numpy as np
 
-from apneaviewer.cli.options import json_option, recording_argument
+from apneaviewer.cli.opening import joining, night_options, stage_codes
+from apneaviewer.cli.options import imported_notes, json_option, recording_argument
 from apneaviewer.formats.companions import find_scorings
-from apneaviewer.formats.montages import with_remembered_roles
-from apneaviewer.formats.reading import read_recording
-from apneaviewer.model import Channel, Recording
+from apneaviewer.model import Floats, Recording, Span
 from apneaviewer.model.clock import format_duration
+from apneaviewer.study.opening import read_signals
+
+_BLOCK_SAMPLES = 1_300_000
 
 
-def _describe_channel(channel: Channel, recording: Recording) -> dict[str, Any]:
-    low, high, total, count = math.inf, -math.inf, 0.0, 0
-    edges = [0.0, *(edge for gap in recording.gaps for edge in gap), math.inf]
-    for start_s, end_s in list(pairwise(edges))[::2]:
-        # One sample of margin, since a gap's edge need not fall on a sample.
-        for block in channel.blocks(1 << 20, start_s - 0.5 / channel.rate_hz, end_s):
-            if len(valid := block.values[~np.isnan(block.values)]):
-                low, high = min(low, float(valid.min())), max(high, float(valid.max()))
-                total, count = total + float(valid.sum()), count + len(valid)
-    values = {"min": low, "mean": total / count, "max": high} if count else dict.fromkeys(("min", "mean", "max"))
-    return {"label": channel.label, "unit": channel.unit, "rate_hz": channel.rate_hz, "role": channel.role, **values}
+@dataclass
+class _Range:
+    """The lowest, highest and sum of a channel's recorded samples."""
+
+    low: float = math.inf
+    high: float = -math.inf
+    total: float = 0.0
+    count: int = 0
+
+    def add(self, values: Floats) -> None:
+        if len(valid := values[~np.isnan(values)]):
+            self.low, self.high = min(self.low, float(valid.min())), max(self.high, float(valid.max()))
+            self.total, self.count = self.total + float(valid.sum()), self.count + len(valid)
+
+    def figures(self) -> dict[str, float | None]:
+        if not self.count:
+            return dict.fromkeys(("min", "mean", "max"))
+        return {"min": self.low, "mean": self.total / self.count, "max": self.high}
+
+
+def _blocks(recording: Recording) -> Iterator[Span]:
+    """Stretches that cover the recording, less its long gaps."""
+    block_s = _BLOCK_SAMPLES / sum(channel.rate_hz for channel in recording.channels)
+    margin_s = max(1 / channel.rate_hz for channel in recording.channels)  # a gap's edge need not fall on a sample
+    start_s = 0.0
+    for gap_s, resume_s in (*recording.gaps, (recording.duration_s, math.inf)):
+        if resume_s - gap_s > block_s + 2 * margin_s:
+            yield from pairwise([*np.arange(start_s, gap_s + margin_s, block_s).tolist(), gap_s + margin_s])
+            start_s = resume_s - margin_s
+
+
+def _describe_channels(recording: Recording) -> list[dict[str, Any]]:
+    """All channels of a stretch are read together, since they lie together in the file."""
+    ranges = [_Range() for _ in recording.channels]
+    for span in _blocks(recording) if ranges else ():
+        for channel, seen in zip(recording.channels, ranges, strict=True):
+            seen.add(channel.read(*span).values)
+    return [
+        {"label": c.label, "unit": c.unit, "rate_hz": c.rate_hz, "role": c.role, **seen.figures()}
+        for c, seen in zip(recording.channels, ranges, strict=True)
+    ]
 
 
 @click.command()
 @recording_argument
+@night_options
 @json_option
 def command(recording_path: Path, as_json: bool) -> None:
     """Describe a recording, its channels, and what was repaired on reading."""
-    recording = with_remembered_roles(read_recording(recording_path))
-    scorings, problems = find_scorings(recording)
-    channels = [_describe_channel(channel, recording) for channel in recording.channels]
-    warnings = [*recording.warnings, *problems, *(f"{s.name}: {note}" for s in scorings for note in s.notes)]
+    recording = read_signals(recording_path, **joining())
+    scorings, problems = find_scorings(recording, stage_codes())
+    channels = _describe_channels(recording)
+    warnings = [*recording.warnings, *problems, *imported_notes(scorings)]
     if as_json:
         facts = {
             "start": recording.start and recording.start.isoformat(),

@@ -1,9 +1,11 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
+from apneaviewer.model import Scoring
 from apneaviewer.model.roles import Role
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -51,3 +53,8 @@ def note(message: str) -> None:
 def caution(message: str) -> None:
     """On standard error, as a note is."""
     click.echo(f"Caution: {message}", err=True)
+
+
+def imported_notes(scorings: Iterable[Scoring]) -> list[str]:
+    """The notes of the scorings that came with a night, each under its scoring's name."""
+    return [f"{scoring.name}: {text}" for scoring in scorings for text in scoring.notes]

@@ -7,6 +7,7 @@ import click
 
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import analysis_options, chosen_options
+from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.gui.application import ensure_application
 from apneaviewer.model import ApneaViewerError
@@ -27,6 +28,7 @@ def _details(context: click.Context, option: click.Parameter, values: tuple[str,
 
 @click.command()
 @options.recording_argument
+@night_options
 @click.option("--output", required=True, metavar="FILE", type=options.FILE, help="The PDF to write.")
 @options.scoring_option
 @options.detector_option
@@ -76,7 +78,7 @@ def command(
     list_episodes: bool,
 ) -> None:
     """Write the report of a night as a PDF."""
-    study = named_reference(open_study(recording_path, channels), reference_path)
+    study = named_reference(open_study(recording_path, channels, **opening()), reference_path)
     study, scoring = chosen_scoring(study, scoring_path, detector, settings, channels)
     recording = study.recording
     notes = [*recording.warnings, *study.problems]

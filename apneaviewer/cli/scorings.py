@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.opening import stage_codes
 from apneaviewer.cli.options import note
 from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.model import Scoring
@@ -16,7 +17,7 @@ def named_reference(study: Study, path: Path | None) -> Study:
     """The study with the reference that --reference names, if it names one."""
     if path is None:
         return study
-    reference = read_scoring(path, study.recording)
+    reference = read_scoring(path, study.recording, stage_codes=stage_codes())
     note_changes(study, reference)
     return study.with_reference(reference)
 
@@ -37,7 +38,7 @@ def chosen_scoring(
     if detector or settings:
         raise click.UsageError("--scoring cannot be combined with --detector or --set")
     if not is_review(scoring_path):
-        return study, study.measured(read_scoring(scoring_path, study.recording))
+        return study, study.measured(read_scoring(scoring_path, study.recording, stage_codes=stage_codes()))
     review = read_review(scoring_path, study.recording)
     if channels and review.scoring.is_signed:
         note(f"{scoring_path} is signed off with its own channels, so --channel is ignored.")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import (
     FILE,
     channels_option,
@@ -26,6 +27,7 @@ PAGE_S, PICTURE_SIZE = 300.0, (1600, 900)
 
 @click.command()
 @recording_argument
+@night_options
 @scoring_option
 @detector_option
 @settings_option
@@ -60,7 +62,7 @@ def command(
     output: Path,
 ) -> None:
     """Save a picture of one page, with the episodes beside the expert's."""
-    study = open_study(recording_path, channels)
+    study = open_study(recording_path, channels, **opening())
     duration_s = study.recording.duration_s
     if not math.isfinite(span_s) or (at_s is not None and not 0 <= at_s < duration_s):
         raise ApneaViewerError(f"{recording_path}: that page is outside the recording, which lasts {duration_s:g} s")

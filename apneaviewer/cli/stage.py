@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from apneaviewer.analysis.staging import StagingState
+from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, channels_option, note, recording_argument
 from apneaviewer.formats.writing import export_format, write_scoring
 from apneaviewer.model import ApneaViewerError, FormatError, Stage
@@ -14,6 +15,7 @@ from apneaviewer.study.opening import open_study
 
 @click.command()
 @recording_argument
+@night_options
 @click.option(
     "--output", "-o", metavar="FILE", type=FILE, required=True, help="A .csv file, with each epoch's confidence."
 )
@@ -21,7 +23,7 @@ from apneaviewer.study.opening import open_study
 def command(recording_path: Path, output: Path, channels: dict[str, str]) -> None:
     """Draft the sleep stages from the EEG, with yasa. Needs the extra `staging`."""
     export_format(output)
-    study = open_study(recording_path, channels)
+    study = open_study(recording_path, channels, **opening())
     try:
         draft = study.draft_stages()
     except FormatError:

@@ -12,13 +12,15 @@ from apneaviewer.analysis.summary import Summary
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
 from apneaviewer.detectors.settings import build_parameters, recorded_settings
+from apneaviewer.formats.common.mapped_labels import mapped_labels
 from apneaviewer.formats.companions import companion_files
-from apneaviewer.formats.writing import write_scoring
+from apneaviewer.formats.tables.stages import stage_code_memories
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.language import english
 from apneaviewer.review.store import find_reviews, read_review, review_status
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
+from apneaviewer.study.export import export_scoring
 from apneaviewer.study.opening import open_recording, study_of
 from apneaviewer.study.study import Study
 
@@ -34,6 +36,7 @@ class Method:
     settings: Mapping[str, Setting] = field(default_factory=dict)
     channels: Mapping[str, str] = field(default_factory=dict)
     supine: tuple[Span, ...] = ()
+    stage_codes: str | None = None
 
     def recorded(self) -> "Method":
         """With every setting, and a model's digest in place of its path. Raises if the settings cannot be used."""
@@ -71,7 +74,19 @@ def _program_stamps() -> list[tuple[str, int, int]]:
 def _inputs(task: Task, recording: Recording) -> str:
     """A digest of all that the result depends on."""
     files = [*recording.files, *companion_files(recording), *find_reviews(recording)]
-    facts = [VERSION, _program_stamps(), asdict(task.method.recorded()), task.table, recording.roles, _stamps(files)]
+    facts: list[object] = [
+        VERSION,
+        _program_stamps(),
+        asdict(task.method.recorded()),
+        task.table,
+        recording.roles,
+        _stamps(files),
+    ]
+    facts += [
+        mapped_labels(),
+        _stamps(stage_code_memories()),
+        recording.warnings,
+    ]  # a warning gives an oximeter's offset
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
@@ -124,7 +139,16 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         "hypopnea_rule": summary.hypopnea_rule,
         "version": VERSION,
         "episode_file": task.table,
-        "notes": " ".join([*simulated, *recording.warnings, *study.problems, *scoring.notes, *summary.notes]),
+        "notes": " ".join(
+            [
+                *simulated,
+                *recording.warnings,
+                *study.problems,
+                *(reference.notes if reference else ()),
+                *scoring.notes,
+                *summary.notes,
+            ]
+        ),
     }
     agreement = reference and study.compare(scoring, summary=summary)
     if reference and agreement:
@@ -143,18 +167,18 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
 
 def _score(task: Task) -> NightResult:
     method = task.method
-    recording = open_recording(task.path, method.channels)
+    recording = open_recording(task.path, method.channels, whole_night=True)
     inputs = _inputs(task, recording)
     with suppress(FormatError, ValueError, KeyError):  # without a sound record, the night is scored again
         result, stamps = read_record(task.record)
         if stamps == [inputs, _table_stamp(task)]:
             return replace(result, resumed=True)
-    study = study_of(recording)
+    study = study_of(recording, method.stage_codes)
     scoring = replace(study.detect(method.detector, method.settings), options=AnalysisOptions(supine=method.supine))
     result = _describe(task, study, scoring)
     if task.table:
         (table := task.output / task.table).parent.mkdir(parents=True, exist_ok=True)
-        write_scoring(table, replace(scoring, windows=tuple(w for w in scoring.windows if w.apneic)), study.recording)
+        export_scoring(table, study, replace(scoring, windows=tuple(w for w in scoring.windows if w.apneic)))
     content = {"stamps": [inputs, _table_stamp(task)], "result": to_plain(result)}
     write_document(task.record, _KIND, _FORMAT_VERSION, content, make_folder=True)
     return result

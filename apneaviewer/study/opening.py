@@ -4,56 +4,117 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.roles import assign_role
 from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.montages import with_remembered_roles
-from apneaviewer.formats.reading import read_recording, read_scoring_file
+from apneaviewer.formats.reading import read_night, read_recording, read_scoring_file
 from apneaviewer.formats.tables.episodes import Columns
-from apneaviewer.model import FormatError, Recording, Scoring
+from apneaviewer.model import Recording, Role, Scoring
+from apneaviewer.model.language import english
 from apneaviewer.review.store import is_review, read_review
+from apneaviewer.study.oximeters import Oximeter, with_remembered_oximeter
 from apneaviewer.study.patient_details import with_kept_details
 from apneaviewer.study.study import Study
 
 
 def read_scoring(
-    path: str | os.PathLike[str], recording: Recording | None = None, columns: Columns | None = None
+    path: str | os.PathLike[str],
+    recording: Recording | None = None,
+    columns: Columns | None = None,
+    stage_codes: str | None = None,
 ) -> Scoring:
-    """Read a scoring in any known format, or a review file. The recording places clock times on its axis."""
+    """Read a scoring in any known format, or a review file.
+
+    Parameters
+    ----------
+    path
+        The file.
+    recording
+        The night that it belongs to, which places clock times on its axis.
+    columns
+        Which column of a table holds what, if their names do not tell.
+    stage_codes
+        What the numbers in a list of stages mean: `isruc`, `yasa`, `nsrr` or `ucddb`.
+
+    Returns
+    -------
+    Scoring
+        Its episodes and stages, with notes on anything that was repaired or is not counted.
+    """
     if is_review(Path(path)):
         return read_review(Path(path), recording).scoring
-    return read_scoring_file(Path(path), recording, columns)
+    return read_scoring_file(Path(path), recording, columns, stage_codes)
 
 
-def open_recording(path: Path, channels: Mapping[str, str] | None = None) -> Recording:
-    """With the roles that the user corrected earlier, then those of `channels` (role to label)."""
-    recording = with_kept_details(with_remembered_roles(read_recording(path)))
+def read_signals(path: Path, whole_night: bool = False, oximeter: Oximeter | None = None) -> Recording:
+    """A file with all that was recorded at the same time, in the roles that the user corrected earlier."""
+    recording = read_night(path, whole=whole_night)
+    if recording.added_files and recording.path and recording.path.suffix.lower() == ".edf":
+        recording = _with_roles_of(recording, read_recording(recording.path))
+    recording = with_remembered_roles(recording)
+    added = oximeter.added_to(recording) if oximeter else with_remembered_oximeter(recording)
+    return with_remembered_roles(added) if added.files != recording.files else added
+
+
+def _with_roles_of(recording: Recording, own: Recording) -> Recording:
+    """A role that was corrected for one file alone holds when others are added to it."""
+    labels = [channel.label for channel in recording.channels]
+    corrected = with_remembered_roles(own)
+    for role in Role:
+        if corrected.indices_of(role) != own.indices_of(role):
+            chosen = [labels.index(c.label) for c in corrected.channels_of(role) if c.label in labels]
+            recording = recording.with_role(role, chosen)
+    return recording
+
+
+def open_recording(
+    path: Path, channels: Mapping[str, str] | None = None, whole_night: bool = False, oximeter: Oximeter | None = None
+) -> Recording:
+    """Like `read_signals`, then with the roles of `channels` (role to label)."""
+    recording = with_kept_details(read_signals(path, whole_night, oximeter))
     if not recording.channels:
-        raise FormatError(f"{path}: holds annotations but no signals; open its recording, then add it as a scoring")
+        raise file_error(
+            path, english("holds annotations but no signals; open its recording, then add it as a scoring")
+        )
     for role, label in (channels or {}).items():
         recording = assign_role(recording, role, label)
     return recording
 
 
-def study_of(recording: Recording) -> Study:
-    return Study.of(recording, *find_scorings(recording))
+def study_of(recording: Recording, stage_codes: str | None = None) -> Study:
+    return Study.of(recording, *find_scorings(recording, stage_codes))
 
 
-def open_study(path: str | os.PathLike[str], channels: Mapping[str, str] | None = None) -> Study:
+def open_study(
+    path: str | os.PathLike[str],
+    channels: Mapping[str, str] | None = None,
+    whole_night: bool = False,
+    stage_codes: str | None = None,
+    oximeter: Oximeter | None = None,
+) -> Study:
     """Open a night as the window does, with the scorings that lie in it or beside it.
 
     Parameters
     ----------
     path
-        The recording, in any format that `read_recording` knows.
+        The recording, in any format that `read_recording` knows, or a folder that holds one night.
     channels
         Roles to give to channels, such as `{"spo2": "SaO2"}`. They overrule the guessed and the remembered ones.
+    whole_night
+        Join the night's other parts to the file that is named. Without it, the file keeps its own start and length,
+        and only the signals that were recorded at the same time are added.
+    stage_codes
+        What the numbers in a list of stages beside it mean: `isruc`, `yasa`, `nsrr` or `ucddb`.
+    oximeter
+        A file to take SpO2 and pulse from, as `apneaviewer.study.oximeters.Oximeter(path, offset_s)`.
 
     Returns
     -------
     Study
         The night, with `detect`, `summarize` and `compare` on it.
     """
-    return study_of(open_recording(Path(path), channels))
+    return study_of(open_recording(Path(path), channels, whole_night, oximeter), stage_codes)
 
 
 def demo_study() -> Study:

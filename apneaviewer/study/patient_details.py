@@ -10,7 +10,7 @@ from pathlib import Path
 from apneaviewer.model import ApneaViewerError, FormatError, Patient, Recording
 from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
-from apneaviewer.review.store import fingerprint
+from apneaviewer.review.fingerprints import axis_of, fingerprint
 from apneaviewer.storage.documents import DamagedFileError, read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 
@@ -97,7 +97,7 @@ def _places(recording: Recording) -> list[Path]:
     if not recording.path:
         return []
     beside = recording.path.with_suffix(SUFFIX)
-    return [beside, _private_file(fingerprint(recording))] if (data_folder() / _FOLDER).is_dir() else [beside]
+    return [beside, _private_file(axis_of(fingerprint(recording)))] if (data_folder() / _FOLDER).is_dir() else [beside]
 
 
 def _private_file(identity: str) -> Path:
@@ -114,7 +114,7 @@ def kept_details(recording: Recording) -> PatientDetails | None:
     if not (path := kept_file(recording)):
         return None
     _, content = read_document(path, _KIND, _VERSION)
-    if content.get("recording") != fingerprint(recording):
+    if content.get("recording") != axis_of(fingerprint(recording)):
         raise FormatError(english("{path}: these patient details belong to another recording").format(path=path))
     try:
         return from_plain(PatientDetails, content.get("details"))
@@ -144,7 +144,7 @@ def keep_details(recording: Recording, details: PatientDetails) -> Path:
     """Write them beside the recording or, where that fails, in the data folder. Gives the file."""
     if not recording.path:
         raise ApneaViewerError(english("This night has no file, so nothing can be kept with it."))
-    identity = fingerprint(recording)
+    identity = axis_of(fingerprint(recording))
     content = {"recording": identity, "details": to_plain(details)}
     try:
         write_document(path := recording.path.with_suffix(SUFFIX), _KIND, _VERSION, content)

@@ -13,10 +13,11 @@ SAMPLES = Path(__file__).parents[1] / "review" / "samples"
 NIGHT, REVIEW = str(SAMPLES / "night.edf"), str(SAMPLES / "night.scorer.review.json")
 
 
-def test_convert_leaves_out_what_was_rejected(tmp_path, capsys):
+def test_convert_leaves_out_what_was_rejected(tmp_path):
     assert run(["convert", REVIEW, "--output", str(tmp_path / "out.csv")]) == 0
     assert [e.onset_s for e in read_scoring(tmp_path / "out.csv").episodes if e.counts] == [50, 200]
-    assert "not the analysis span" in capsys.readouterr().err
+    kept, exported = (read_scoring(path).options for path in (REVIEW, tmp_path / "out.csv"))
+    assert (exported.start_s, exported.end_s) == (kept.start_s, kept.end_s) != (None, None)
 
 
 def test_compare_takes_it_on_both_sides(capsys):

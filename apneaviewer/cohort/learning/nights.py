@@ -60,7 +60,7 @@ class ScoredNight:
 
 def open_scored(path: Path, channels: Mapping[str, str]) -> Study:
     """The night, with its newest signed-off review as the reference, else its expert's scoring."""
-    study, unsigned = open_study(path, channels), False
+    study, unsigned = open_study(path, channels, whole_night=True), False
     for review_path in find_reviews(study.recording):
         with suppress(FormatError):
             review = read_scoring(review_path, study.recording)

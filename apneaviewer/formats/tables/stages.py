@@ -118,8 +118,12 @@ def _from_words(path: Path, words: list[str]) -> Scoring:
     return scoring_from(path, (Annotation(i * EPOCH_S, EPOCH_S, word) for i, word in enumerate(words)))
 
 
+def stage_code_memories() -> list[Path]:
+    return sorted((data_folder() / _KIND).glob("*.json"))
+
+
 def _memory_of(numbers: list[int]) -> Path:
-    return data_folder() / "stage-codes" / f"{hashlib.sha256(str(numbers).encode()).hexdigest()[:16]}.json"
+    return data_folder() / _KIND / f"{hashlib.sha256(str(numbers).encode()).hexdigest()[:16]}.json"
 
 
 def remember_stage_codes(numbers: list[int], stage_codes: str) -> None:

@@ -6,15 +6,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from apneaviewer.formats.writing import EXPORT_FORMATS, write_excerpt, write_scoring
+from apneaviewer.formats.writing import EXPORT_FORMATS, write_excerpt
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Progress, Scoring
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review.edits import Edit
+from apneaviewer.study.export import export_scoring
 
 _TOPIC = "export"
 
@@ -47,15 +48,19 @@ class ExportController(QObject):
         self._banners.tell(_TOPIC, tr("Writing {}…").format(path))
         self.workers.start(
             work,
-            lambda notes: self._banners.tell(_TOPIC, " ".join([tr("Exported to “{}”.").format(path), *(notes or ())])),
+            lambda notes: self._banners.tell(
+                _TOPIC, " ".join([tr("Exported to “{}”.").format(path), *map(translate, notes or ())])
+            ),
             lambda message: self._banners.tell(_TOPIC, message, error=True),
         )
 
     def export_scoring(self, format_name: str) -> None:
         chosen, scoring = EXPORT_FORMATS[format_name], self._scoring()
-        recording, sources = self._session.recording, self._sources()
-        if path := self._ask_path(chosen.title, f"episodes-{Path(recording.name).stem}", chosen.suffix):
-            self._write(path, lambda _: write_scoring(path, scoring, recording, format_name, sources))
+        study, sources = self._session.study, self._sources()
+        if path := self._ask_path(
+            translate(chosen.title), f"episodes-{Path(study.recording.name).stem}", chosen.suffix
+        ):
+            self._write(path, lambda _: export_scoring(path, study, scoring, format_name, sources))
 
     def export_excerpt(self) -> None:
         from apneaviewer.gui.dialogs.export_excerpt import ExportExcerptDialog
