@@ -57,11 +57,8 @@ def staging(scoring: Scoring, hypnogram: Hypnogram | None) -> Hypnogram | None:
 
 def is_stages_alone(scoring: Scoring) -> bool:
     """Whether it is a file of stages or an automatic draft, and so says nothing of breathing."""
-    if not scoring.hypnogram or scoring.has_breathing:
-        return False
-    return scoring.origin is Origin.IMPORTED or (
-        scoring.origin is Origin.DETECTOR and bool(scoring.hypnogram.confidence)
-    )
+    is_file = scoring.origin is Origin.IMPORTED and bool(scoring.hypnogram) and not scoring.has_breathing
+    return is_file or scoring.is_draft
 
 
 def stage_time(hypnogram: Hypnogram, stages: Collection[Stage]) -> TimeSet:

@@ -102,6 +102,8 @@ def write_scoring(
         )
     if rejected := sum(episode.status is Status.REJECTED for episode in scoring.episodes):
         notes.append(english("{rejected} rejected episode(s) were left out.").format(rejected=rejected))
+    if scoring.hypnogram and scoring.hypnogram.confidence and chosen.write is not write_episode_table:
+        notes.append(english("This format cannot say that the stages are an automatic draft. A CSV file can."))
     if not chosen.allows_negative_time and (clipped := _from_time_zero(scoring)) != scoring:
         scoring = clipped
         notes.append(english("This format has no time before the recording's start; what lay there was cut off."))
@@ -121,7 +123,7 @@ def _from_time_zero(scoring: Scoring) -> Scoring:
     grid = scoring.hypnogram
     if grid and grid.start_s < 0:
         early = -int(grid.start_s // grid.epoch_s)
-        grid = replace(grid, stages=grid.stages[early:], start_s=grid.start_s + early * grid.epoch_s)
+        grid = grid.over(early, len(grid.stages))
     off_s, on_s = (None if t is None else max(0.0, t) for t in (scoring.options.start_s, scoring.options.end_s))
     positions = tuple(replace(p, start_s=max(0.0, p.start_s)) for p in scoring.options.positions if p.end_s > 0)
     options = replace(scoring.options, start_s=off_s, end_s=on_s, positions=positions)

@@ -11,6 +11,7 @@ from apneaviewer.gui.common.actions import fill_menu, make_action
 from apneaviewer.gui.controllers.channels import ChannelController
 from apneaviewer.gui.controllers.editing import EditController
 from apneaviewer.gui.controllers.navigation import NavigationController
+from apneaviewer.gui.controllers.staging import StageController
 from apneaviewer.gui.state.montage import LiveMontage
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
@@ -46,6 +47,7 @@ class Workbench(QWidget):
         self.navigation = NavigationController(self, session, viewports)
         self.channels = ChannelController(self, session, montage)
         self.editing = EditController(self, session, viewports.breathing)
+        self.staging = StageController(self, session, viewports)
         self.deselect = make_action(self, tr("Select Nothing"), self._deselect, "Esc")
         self.show_upper_pane = make_action(self, tr("EEG Pane"), self._arrange, "F9", checked=True)
         show_overview = make_action(self, tr("Overview"), self.overview.setVisible, "F8", checked=True)

@@ -134,6 +134,11 @@ class Scoring:
         """Whether it says anything of apneas, by episode or by window."""
         return bool(self.windows) or any(episode.type.is_respiratory for episode in self.episodes)
 
+    @property
+    def is_draft(self) -> bool:
+        """Whether it is the result of automatic staging, which holds stages and nothing else."""
+        return self.origin is Origin.DETECTOR and bool(self.hypnogram and self.hypnogram.confidence)
+
     def shifted(self, offset_s: float) -> "Scoring":
         """The same scoring, later by that much. Nadirs must be measured again."""
         return replace(

@@ -18,6 +18,7 @@ from apneaviewer.model import (
 from apneaviewer.model.language import english
 
 SHORTEST_S = 1.0
+_SHORTEST_LEG_MOVEMENT_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,19 @@ def _accepted(episode: Episode) -> Episode:
     return replace(episode, evidence=None, confidence=None, status=Status.ACCEPTED, in_bulk=False)
 
 
+def shortest_s(kind: EpisodeType | None) -> float:
+    """The least length that can be marked."""
+    return _SHORTEST_LEG_MOVEMENT_S if kind is EpisodeType.LEG_MOVEMENT else SHORTEST_S
+
+
 def _placed(episode: Episode, start_s: float, end_s: float) -> Episode:
-    if round(end_s - start_s, 3) < SHORTEST_S:
-        raise ApneaViewerError(english("An episode must last at least {seconds} s.").format(seconds=f"{SHORTEST_S:g}"))
+    if round(end_s - start_s, 3) < (least_s := shortest_s(episode.type)):
+        raise ApneaViewerError(english("An episode must last at least {seconds} s.").format(seconds=f"{least_s:g}"))
     return replace(_accepted(episode), onset_s=round(start_s, 3), duration_s=round(end_s - start_s, 3))
 
 
 def add(start_s: float, end_s: float, kind: EpisodeType, channel: str = "") -> Edit:
-    """`channel` is the label of the one channel that an artifact spoils."""
+    """`channel` is the label of the one channel that an artifact spoils, or of the leg that moved."""
     return Edit(english("Add"), added=(_placed(Episode(0, 0, kind, channel=channel), start_s, end_s),))
 
 

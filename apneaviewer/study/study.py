@@ -85,7 +85,7 @@ class Study:
         return next((stages for scoring in ranked if scoring and (stages := staging(scoring, None))), None)
 
     def hypnogram_for(self, scoring: Scoring | None) -> Hypnogram | None:
-        """A scoring's stages: its own, else the night's. They give hours of sleep only if they are nearly whole."""
+        """A scoring's stages: its own, else the night's, however few they are."""
         if scoring and scoring.is_signed:
             return staging(scoring, None)
         return staging(scoring, self.hypnogram) if scoring else self.hypnogram
@@ -96,6 +96,11 @@ class Study:
         if not hypnogram:
             return None
         return StagingState.of(self.recording, self.as_analyzed(scoring or Scoring("")), hypnogram)
+
+    def counted_by(self, scoring: Scoring | None) -> Hypnogram | None:
+        """The stages that give a scoring its hours of sleep. A partly staged night has none."""
+        state = self.staging_state(scoring)
+        return state.hypnogram if state and state.counts else None
 
     def draft_stages(self, *, progress: Progress = no_progress, run: Classifier = classify) -> Scoring:
         """Draft the sleep stages from the EEG with yasa, which is the optional extra `staging`.

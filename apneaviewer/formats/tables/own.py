@@ -57,6 +57,7 @@ def read_own_rows(table: Table, type_column: int, onsets: list[float], durations
     numbers = {name: table.numbers(places[name]).tolist() for name in (*_MEASURES, "window_s") if name in places}
     windows: list[WindowLabel] = []
     episodes, marks = [], []
+    drafted: list[tuple[float, float, float]] = []
     for row, (cells, onset_s, duration_s) in enumerate(zip(table.rows, onsets, durations, strict=True)):
         check_times(table.path, onset_s, duration_s)
         texts = {name: original_text(cells[index]) for name, index in places.items()}
@@ -72,6 +73,8 @@ def read_own_rows(table: Table, type_column: int, onsets: list[float], durations
             windows += [WindowLabel(onset_s + i * window_s, window_s, label, apneic) for i in range(count)]
         elif isinstance(meaning := meaning_of(word), Stage) or mark_of(word) or is_unknown_position(word):
             marks.append(Annotation(onset_s, duration_s, word))
+            if isinstance(meaning, Stage) and "confidence" in values:
+                drafted.append((onset_s, onset_s + duration_s, min(max(values["confidence"], 0.0), 1.0)))
         else:
             nadir, desaturation, pulse, confidence = (values.get(name) for name in _MEASURES)
             status = next((s for s in Status if s == texts.get("status", "").lower()), Status.UNREVIEWED)
@@ -88,9 +91,30 @@ def read_own_rows(table: Table, type_column: int, onsets: list[float], durations
         marked,
         episodes=(*episodes, *marked.episodes),
         windows=tuple(windows),
+        hypnogram=marked.hypnogram and _with_confidence(marked.hypnogram, drafted),
         origin=Origin.DETECTOR if provenance else Origin.IMPORTED,
         provenance=provenance,
     )
+
+
+def _with_confidence(hypnogram: Hypnogram, drafted: list[tuple[float, float, float]]) -> Hypnogram:
+    """From the start, end and confidence of each row that an automatic draft wrote."""
+    confidence: list[float | None] = [None] * len(hypnogram.stages)
+    for start_s, end_s, value in drafted:
+        first, stop = (max(0, hypnogram.epoch_at(time_s + hypnogram.epoch_s / 2)) for time_s in (start_s, end_s))
+        confidence[first:stop] = [value] * len(confidence[first:stop])
+    return replace(hypnogram, confidence=tuple(confidence))
+
+
+def _stage_rows(hypnogram: Hypnogram | None) -> list[_Row]:
+    """A row for each run of one stage. A draft has one for each epoch, with its confidence."""
+    if not hypnogram or not hypnogram.confidence:
+        return [_timed(run.onset_s, run.duration_s, name_of(run.stage)) for run in stage_runs(hypnogram)]
+    return [
+        _timed(hypnogram.onset_of(epoch), hypnogram.epoch_s, name_of(stage))
+        | {"confidence": hypnogram.confidence_of(epoch)}
+        for epoch, stage in enumerate(hypnogram.stages)
+    ]
 
 
 def _provenance(cells: list[str]) -> Provenance | None:
@@ -138,7 +162,7 @@ def write_episode_table(
     for window, length_s in _window_runs(scoring):
         row = _timed(window.onset_s, length_s, _WINDOW_TYPES[window.apneic])
         rows.append(row | {"label": window.label, "window_s": window.duration_s})
-    rows += [_timed(run.onset_s, run.duration_s, name_of(run.stage)) for run in stage_runs(scoring.hypnogram)]
+    rows += _stage_rows(scoring.hypnogram)
     rows += [_timed(m.onset_s, m.duration_s, m.text.lower().replace(" ", "_")) for m in marks_of(scoring.options)]
     if rows and scoring.provenance and scoring.origin is Origin.DETECTOR:
         rows[0]["provenance"] = json.dumps(to_plain(scoring.provenance))

@@ -3,7 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.controllers.arousals import ArousalController
 from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.drafting import DraftController
 from apneaviewer.gui.controllers.export import ExportController
 from apneaviewer.gui.controllers.files import FileController
 from apneaviewer.gui.controllers.indices import IndicesController
@@ -25,6 +27,8 @@ class Controllers:
         self.viewports = viewports
         self.indices = IndicesController(session)
         self.detection = DetectionController(session, banners)
+        self.drafts = DraftController(session, self.detection, banners)
+        self.arousals = ArousalController(session, self.detection, banners)
         self.saving = SaveController(parent, session, viewports.breathing, self.detection, banners, preferences)
         self.review = ReviewController(parent, session, viewports.breathing, self.saving, banners, preferences)
         self.signing = SigningController(parent, session, banners, preferences)
@@ -33,7 +37,7 @@ class Controllers:
         self.files = FileController(
             parent,
             session,
-            viewports.breathing,
+            viewports,
             self.detection,
             self.saving,
             self.review,

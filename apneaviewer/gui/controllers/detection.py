@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,10 +12,12 @@ from apneaviewer.detectors.working import Working
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import Episode, Origin, Scoring, Setting, Status
+from apneaviewer.model import Episode, Origin, Progress, Scoring, Setting, Status
 from apneaviewer.model.language import tr, tr_plural, translate
 from apneaviewer.review import edits
 from apneaviewer.review.triage import apart_from
+
+T = TypeVar("T")
 
 
 class DetectionController(QObject):
@@ -40,19 +43,32 @@ class DetectionController(QObject):
 
     def run(self, name: str = DEFAULT_DETECTOR, first: Callable[[Scoring], None] | None = None) -> None:
         """`first` is given the result before it is shown."""
-        self._stop(name)
         session, settings = self._session, self.settings.get(name, {})
         study = session.study
-        self._banners.dismiss(name)
-        self.shares[name] = 0.0
-        self._jobs[name] = self.workers.start(
+        self.start(
+            name,
             lambda progress: study.run_detector(name, settings, progress=progress),
             partial(self._finish, first),
-            partial(self._fail, name),
-            partial(self._advance, name),
+            tr("{detector} could not run. {cause}"),
         )
         if name == DEFAULT_DETECTOR:
             session.prepare_judge(settings)
+
+    def start(self, name: str, work: Callable[[Progress], T], show: Callable[[T], object], failure: str) -> None:
+        """Any work that the status bar shows and Cancel stops. `failure` has a field for the `cause`."""
+
+        def finish(result: T) -> None:
+            self._stop(name)
+            show(result)
+
+        def fail(message: str) -> None:
+            self._stop(name)
+            self._banners.tell(name, failure.format(detector=name, cause=translate(message)), error=True)
+
+        self._stop(name)
+        self._banners.dismiss(name)
+        self.shares[name] = 0.0
+        self._jobs[name] = self.workers.start(work, finish, fail, partial(self._advance, name))
         self.progressed.emit()
 
     def remove(self, name: str) -> None:
@@ -89,17 +105,10 @@ class DetectionController(QObject):
         self.shares[name] = share
         self.progressed.emit()
 
-    def _fail(self, name: str, message: str) -> None:
-        self._stop(name)
-        self._banners.tell(
-            name, tr("{detector} could not run. {cause}").format(detector=name, cause=translate(message)), error=True
-        )
-
     def _finish(self, first: Callable[[Scoring], None] | None, detection: Detection) -> None:
         scoring, session = detection.scoring, self._session
         if first:
             first(scoring)
-        self._stop(scoring.name)
         if detection.working_at:
             self._workings.pop(scoring.name, None)
             self._workings[scoring.name] = detection.working_at

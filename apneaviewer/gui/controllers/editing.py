@@ -11,7 +11,7 @@ from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action
 from apneaviewer.gui.common.form import ask_text
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Stage, Status
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Status
 from apneaviewer.model.language import tr
 from apneaviewer.review import edits
 from apneaviewer.review.triage import next_unreviewed
@@ -28,10 +28,10 @@ TYPE_KEYS = {
     EpisodeType.RESPIRATORY_EVENT: "E",
     EpisodeType.RERA: "R",
     EpisodeType.AROUSAL: "U",
+    EpisodeType.LEG_MOVEMENT: "Shift+L",
     EpisodeType.ARTIFACT: "B",
     EpisodeType.WAKE: "W",
 }
-_STAGE_KEYS = {Stage.WAKE: "0", Stage.N1: "1", Stage.N2: "2", Stage.N3: "3", Stage.REM: "5"}
 _NUDGE_S = 0.5
 _NEW_STRETCH_S = 15.0
 _MERGE_REACH_S = 60.0
@@ -46,8 +46,6 @@ class EditController(QObject):
         self.cursor_s: float | None = None
         """Where the mouse was last over the traces."""
         editable = self._command_maker(lambda: session.editable)
-        # One scored epoch would make a hypnogram, and shrink the hours of sleep to 30 s.
-        staged = self._command_maker(lambda: session.editable and session.hypnogram)
         own = self._command_maker(lambda: session.editable and session.own_selection)
         placed = self._command_maker(lambda: session.stretch or (session.editable and session.own_selection))
         typed = self._command_maker(lambda: session.editable and session.selected_span)
@@ -83,10 +81,6 @@ class EditController(QObject):
         )
         self.type_items: MenuItems = [
             typed(kind.label, partial(self._set_type, kind), key) for kind, key in TYPE_KEYS.items()
-        ]
-        self.stage_items: MenuItems = [
-            staged(tr("Stage {}").format(stage), partial(self._set_stage, stage), key)
-            for stage, key in _STAGE_KEYS.items()
         ]
         self.nudge_items: MenuItems = [
             placed(text, partial(self._nudge, start * _NUDGE_S, end * _NUDGE_S), keys)
@@ -137,7 +131,6 @@ class EditController(QObject):
         submenus = (
             (tr("Type"), self.type_items),
             (tr("Nudge"), self.nudge_items),
-            (tr("Stage"), self.stage_items),
         )
         menus = [fill_menu(QMenu(title, self._owner), items) for title, items in submenus]
         return [self.undo, self.redo, None, *self.decision_items, None, *self.shape_items, None, *menus]
@@ -222,14 +215,6 @@ class EditController(QObject):
             session.apply(edits.set_status([episode], Status.ACCEPTED) if same else edits.retype(episode, kind))
         elif span := session.selected_span:
             session.apply(edits.add(*span, kind))
-
-    def _set_stage(self, stage: Stage) -> None:
-        """Of the epoch in which the selection starts, or else of the one in the middle of the page."""
-        session, span = self._session, self._session.selected_span
-        assert session.review
-        on_page = span and self._viewport.start_s <= span[0] <= self._viewport.end_s
-        time_s = span[0] if span and on_page else self._viewport.middle_s
-        session.apply(edits.set_stage(session.review.scoring.hypnogram or session.hypnogram, time_s, stage))
 
     def _select_stretch(self) -> None:
         view = self._viewport

@@ -24,7 +24,7 @@ from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
-from apneaviewer.gui.state.viewport import Viewport
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.model import Origin, Recording, Scoring
 from apneaviewer.model.language import tr
 from apneaviewer.model.roles import RoleChannels
@@ -46,7 +46,7 @@ class FileController(QObject):
         self,
         window: QWidget,
         session: Session,
-        viewport: Viewport,
+        viewports: Viewports,
         detecting: DetectionController,
         saving: SaveController,
         reviewing: ReviewController,
@@ -55,7 +55,7 @@ class FileController(QObject):
         preferences: Preferences,
     ) -> None:
         super().__init__(window)
-        self._viewport = viewport
+        self._viewports, self._viewport = viewports, viewports.breathing
         self._window, self._session, self._detecting, self._saving = window, session, detecting, saving
         self._reviewing, self._banners, self._preferences = reviewing, banners, preferences
         self._rules = rules
@@ -132,6 +132,7 @@ class FileController(QObject):
         self._viewport.show(0, choices.span_s)
         if study.recording.path:
             self._preferences.add_recent(str(study.recording.path.absolute()))
+            self._viewports.show_sleep_onset()
         else:
             self._viewport.show(busiest_page(study.reference, choices.span_s))  # the demo begins awake
         if notes := [*study.recording.warnings, *study.problems]:

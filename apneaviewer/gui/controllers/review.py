@@ -134,7 +134,9 @@ class ReviewController(QObject):
 
     def start(self) -> None:
         session = self._session
-        sources = [s for s in session.scorings.values() if s.is_timed and s.name != self._source_lane]
+        sources = [
+            s for s in session.scorings.values() if s.is_timed and not s.is_draft and s.name != self._source_lane
+        ]
         taken = {scoring.review.scorer: name for name, scoring in session.scorings.items() if scoring.review}
         dialog = StartReviewDialog(self._preferences.choices.scorer, sources, session.current_name, taken, self._window)
         if not dialog.ask():

@@ -94,7 +94,7 @@ class Inspector(QTextBrowser):
             episode.status is Status.REJECTED
         )
         facts += [tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
-        hypnogram = session.hypnogram
+        hypnogram = session.study.counted_by(session.current)
         if episode.counts and hypnogram and not hypnogram.touches_sleep(episode.onset_s, episode.end_s):
             facts.append(tr("not in sleep, so not counted"))
         swatch = f'<span style="color: {EPISODE_COLORS[episode.type]}">■</span>'

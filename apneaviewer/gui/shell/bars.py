@@ -13,7 +13,7 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import SPANS_S
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model.clock import format_duration
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 
 def _button(text: str, tip: str) -> QToolButton:
@@ -136,7 +136,7 @@ class StatusBar(QStatusBar):
 
     def _show_activity(self) -> None:
         shares = self._detecting.shares
-        running = tr("Running {}…").format(", ".join(shares)) if shares else ""
+        running = tr("Running {}…").format(", ".join(map(translate, shares))) if shares else ""
         self.activity.setText(tr("Opening {}…").format(self._opening) if self._opening else running)
         self.progress.setRange(0, 0 if self._opening else 100)
         self.progress.setValue(round(100 * sum(shares.values()) / max(1, len(shares))))

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from apneaviewer.detectors import DEFAULT_DETECTOR
+from apneaviewer.detectors.staging import DRAFT_NAME
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.about import disclaimer
 from apneaviewer.gui.common.actions import make_action
@@ -20,7 +21,7 @@ from apneaviewer.gui.shell.docks import Docks
 from apneaviewer.gui.shell.side_windows import SideWindows
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import VERSION, Origin
+from apneaviewer.model import VERSION, Origin, Role
 from apneaviewer.model.language import tr
 
 _PANEL_KEYS = {"episodes": "F2", "evidence": "F3", "indices": "F4", "agreement": "F6", "method": "F7"}
@@ -123,6 +124,25 @@ class Commands(QObject):
             lambda: session.current and session.current.origin is Origin.IMPORTED,
             tr("Time Offset of the Current Scoring…"),
             lambda: files.shift_scoring(session.current_name or ""),
+        )
+        self.draft_stages = self._make(
+            lambda: session.recording.channel(Role.EEG) and DRAFT_NAME not in controllers.detection.shares,
+            tr("Draft the Stages Automatically"),
+            controllers.drafts.run,
+            "Ctrl+D",
+            tr("From the EEG, with a confidence for each epoch"),
+        )
+        self.adopt_draft = self._make(
+            lambda: session.editable and controllers.drafts.draft,
+            tr("Fill from the Draft"),
+            controllers.drafts.adopt,
+            tip=tr("Give the draft's stage to every epoch that nobody has staged"),
+        )
+        self.add_confirmed = self._make(
+            lambda: session.editable,
+            tr("Add the Hypopneas that New Arousals Confirm"),
+            controllers.arousals.add,
+            "Shift+U",
         )
         self.cancel = self._make(
             lambda: controllers.detection.shares, tr("Cancel Detection"), controllers.detection.cancel, "Ctrl+."

@@ -77,6 +77,14 @@ class Menus(QObject):
             commands.unlock,
             commands.audit,
         ]
+        self._stages: MenuItems = [
+            commands.draft_stages,
+            commands.adopt_draft,
+            None,
+            *bench.staging.items,
+            None,
+            commands.add_confirmed,
+        ]
         self._add(tr("&File"), self._file)
         self._for_a_night = [
             self._add(tr("&Edit"), [*bench.editing.menu_items(), None, bench.deselect]),
@@ -110,6 +118,7 @@ class Menus(QObject):
                     commands.options,
                 ],
             ),
+            self._add(tr("S&tages"), self._stages),
             self._add(tr("&Review"), self._review),
         ]
         self._add(tr("&Help"), [self.keys, commands.train, None, commands.about])
@@ -208,7 +217,7 @@ class Menus(QObject):
                 *commands.panels,
             ],
             tr("Channels"): self._bench.channels.items,
-            tr("Sleep stage"): editing.stage_items,
+            tr("Sleep stage"): self._stages,
             tr("File"): [*self._file, *commands.exports, commands.train],
         }
         ShortcutsDialog(groups, self._bar.window()).ask()

@@ -111,7 +111,8 @@ class MainWindow(QMainWindow):
     @property
     def busy(self) -> bool:
         """Whether any work is under way in the background."""
-        return self.controllers.indices.busy or any(workers.busy for workers in self.findChildren(Workers))
+        waiting = self.controllers.indices.busy or self.controllers.arousals.busy
+        return waiting or any(workers.busy for workers in self.findChildren(Workers))
 
     def createPopupMenu(self) -> QMenu:
         return QMenu(self)  # Qt's own would let the tool bar be hidden for good
@@ -122,10 +123,15 @@ class MainWindow(QMainWindow):
         if (
             session.is_open
             and not session.editable
-            and self.workbench.editing.uses_key(QKeySequence(event.keyCombination()))
+            and any(
+                part.uses_key(QKeySequence(event.keyCombination()))
+                for part in (self.workbench.editing, self.workbench.staging)
+            )
         ):
             locked = tr("The review is signed off. Unlock it to make changes.")
-            self._tell(locked if session.review else tr("To correct episodes, start a review first (Ctrl+R)."))
+            self._tell(
+                locked if session.review else tr("To correct episodes or stages, start a review first (Ctrl+R).")
+            )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
@@ -146,6 +152,7 @@ class MainWindow(QMainWindow):
         span_s = view.span_s if self.session.is_open and view.span_s < view.whole_s else self.preferences.choices.span_s
         self.preferences.change(geometry=geometry, layout=layout, span_s=float(span_s))
         self.controllers.indices.stop()
+        self.controllers.arousals.stop()
         for workers in self.findChildren(Workers):
             workers.shut_down()
         event.accept()

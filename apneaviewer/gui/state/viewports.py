@@ -52,6 +52,14 @@ class Viewports(QObject):
         """The same, but the breathing stays where it is."""
         self._alone(lambda: self.show_epoch_at(time_s))
 
+    def show_sleep_onset(self) -> None:
+        """Go to the first epoch of sleep after lights off, if the night has one."""
+        if state := self._session.study.staging_state(self._session.current):
+            grid = state.hypnogram
+            if (onset := next((epoch for epoch in state.needed if grid.stage_of(epoch).is_sleep), None)) is not None:
+                self.breathing.show(grid.onset_of(onset - 1))
+                self.mark_epoch_at(grid.onset_of(onset) + grid.epoch_s / 2)
+
     def step_epoch(self, epochs: int) -> None:
         self.show_epoch_at(self.middle_of_epoch(epochs))
 

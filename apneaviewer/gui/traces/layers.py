@@ -9,7 +9,7 @@ from apneaviewer.gui.traces.frame import paint_frame, paint_paper
 from apneaviewer.gui.traces.marks import Marks
 from apneaviewer.gui.traces.page import Page
 from apneaviewer.gui.traces.selection import paint_selection
-from apneaviewer.gui.traces.stages import paint_stages
+from apneaviewer.gui.traces.stages import paint_draft, paint_stages
 from apneaviewer.model import Episode, Role, Span
 
 
@@ -38,6 +38,7 @@ class Layers:
         else:
             for lane in page.lanes:
                 paint_lane(canvas, page, lane, lane is current)
+                paint_draft(canvas, page, lane)
 
     def paint_in_front(self, canvas: Canvas, page: Page, dragged: Span | None) -> None:
         session = self._session

@@ -59,7 +59,7 @@ class Marks:
         self.hypnogram = session.hypnogram
         self._indexed = {}
         for scoring in session.lanes:
-            fresh = IndexedScoring(scoring, study.as_analyzed(scoring), study.hypnogram_for(scoring))
+            fresh = IndexedScoring(scoring, study.as_analyzed(scoring), study.counted_by(scoring))
             known = before.get(scoring.name, fresh)
             same = known.scoring is scoring and known.hypnogram is fresh.hypnogram
             self._indexed[scoring.name] = known if same and known.analyzed.options == fresh.analyzed.options else fresh

@@ -1,26 +1,62 @@
-"""Paints the stages above the traces."""
+"""Paints the stages above the traces, and an automatic draft in its lane."""
 
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
 
+from apneaviewer.analysis.staging import DOUBTFUL_BELOW
 from apneaviewer.gui.traces.canvas import CENTER, LEFT, Canvas
-from apneaviewer.gui.traces.page import GUTTER, STAGE_HEIGHT, Page
+from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, STAGE_HEIGHT, Lane, Page
 from apneaviewer.model import Hypnogram, Stage
 from apneaviewer.model.language import tr
 
+_DOUBT = QColor("#E69F00")
+_LEAST_EPOCH_PIXELS, _LEAST_LABEL_PIXELS = 24, 20
+
 
 def paint_stages(canvas: Canvas, page: Page, hypnogram: Hypnogram) -> None:
+    """The stages that count. Those of a draft stay faint until they are confirmed."""
     inks, top = canvas.inks, page.rows_top - STAGE_HEIGHT
     canvas.text(QRectF(8, top, GUTTER - 12, STAGE_HEIGHT), tr("Stage"), inks.faint_text, LEFT)
     canvas.line(0, top, page.right, top, inks.tint(inks.rule, 0.6))
-    first = max(0, hypnogram.epoch_at(page.start_s))
-    stages = hypnogram.stages[first : max(0, hypnogram.epoch_at(page.end_s) + 1)]
-    wide = hypnogram.epoch_s * page.pixels_per_second >= 24
-    edges = [i for i in range(len(stages)) if wide or not i or stages[i] is not stages[i - 1]]
-    for start, stop in zip(edges, [*edges[1:], len(stages)], strict=False):
-        start_s, end_s = (hypnogram.start_s + (first + i) * hypnogram.epoch_s for i in (start, stop))
-        box = page.box(start_s, end_s, top + 1, page.rows_top)
-        if stages[start] in (Stage.WAKE, Stage.REM):
-            canvas.fill(box, inks.tint(inks.faint_text if stages[start] is Stage.WAKE else inks.accent, 0.2))
-        if box.width() >= 20:
-            canvas.line(box.left(), top, box.left(), page.rows_top, inks.rule)
-            canvas.text(box, stages[start], inks.faint_text, CENTER)
+    _paint_epochs(canvas, page, hypnogram, top, page.rows_top, is_lane=False)
+
+
+def paint_draft(canvas: Canvas, page: Page, lane: Lane) -> None:
+    """Each epoch with a bar as long as its confidence."""
+    if (hypnogram := lane.scoring.hypnogram) and lane.scoring.is_draft:
+        _paint_epochs(canvas, page, hypnogram, lane.top, lane.top + LANE_HEIGHT, is_lane=True)
+
+
+def _paint_epochs(canvas: Canvas, page: Page, hypnogram: Hypnogram, top: float, bottom: float, is_lane: bool) -> None:
+    """Where epochs are too narrow to be told apart, a run of one stage is one cell."""
+    inks, epochs = canvas.inks, range(hypnogram.epoch_at(page.start_s), hypnogram.epoch_at(page.end_s - 1e-6) + 1)
+    wide = hypnogram.epoch_s * page.pixels_per_second >= _LEAST_EPOCH_PIXELS
+    firsts = [e for e in epochs if wide or e == epochs.start or hypnogram.stage_of(e) is not hypnogram.stage_of(e - 1)]
+    for first, stop in zip(firsts, [*firsts[1:], epochs.stop], strict=True):
+        stage, confidence = hypnogram.stage_of(first), hypnogram.confidence_of(first)
+        box = page.box(hypnogram.onset_of(first), hypnogram.onset_of(stop), top + 1, bottom)
+        doubtful = wide and confidence is not None and confidence < DOUBTFUL_BELOW
+        if doubtful:
+            canvas.fill(box, inks.tint(_DOUBT, 0.3))
+        elif stage in (Stage.WAKE, Stage.REM):
+            canvas.fill(box, inks.tint(inks.faint_text if stage is Stage.WAKE else inks.accent, 0.2))
+        if is_lane and wide and confidence is not None:
+            bar = QRectF(box.left(), bottom - 3, confidence * box.width(), 2)
+            canvas.fill(bar, _DOUBT if doubtful else inks.tint(inks.faint_text, 0.6))
+        if box.width() >= _LEAST_LABEL_PIXELS:
+            canvas.line(box.left(), top, box.left(), bottom, inks.rule)
+            label = canvas.fitting(_labels(stage, confidence if wide else None, doubtful, is_lane), box.width() - 2)
+            is_settled = confidence is None and stage is not Stage.UNSCORED
+            canvas.text(box, label, inks.text if is_settled else inks.faint_text, CENTER, bold=is_settled and wide)
+
+
+def _labels(stage: Stage, confidence: float | None, doubtful: bool, is_lane: bool) -> list[str]:
+    """From the longest to the shortest."""
+    if stage is Stage.UNSCORED:
+        return [tr("no stage"), stage]
+    if confidence is None:
+        return [stage]
+    short, percent = f"{stage}?" if doubtful else stage, f"{100 * confidence:.0f}"
+    if is_lane:
+        return [f"{stage}  {percent} %", short]
+    return [tr("{stage}, a draft with a confidence of {percent} %").format(stage=stage, percent=percent), short]

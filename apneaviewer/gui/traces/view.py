@@ -238,7 +238,9 @@ class TraceView(QAbstractScrollArea):
             self._viewports.mark_epoch_at(self.page.time_at(point.x()))
         if grip is not Grip.RULER:
             self._session.select(entry)  # a key that is pressed during the drag must act on this episode
-        self._drag = Drag(self._session, grip, entry, point.x(), self.page.time_at(point.x()))
+        self._drag = Drag(
+            self._session, grip, entry, point.x(), self.page.time_at(point.x()), self.page.row_at(point.y())
+        )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = event.position()
