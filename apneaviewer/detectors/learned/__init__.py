@@ -59,10 +59,16 @@ class Parameters:
         english("A file made by `apneaviewer learn`, or by Learn in the study list."),
         file=MODEL_FILE,
     )
+    rules: str = setting(
+        "adult",
+        english("Rules"),
+        english("The rules that give each episode its evidence and the index its severity."),
+        choices=("adult", "child"),
+    )
 
 
 def _run(night: Night, parameters: Parameters) -> Findings:
-    return score(night, read_model(Path(parameters.model)))
+    return score(night, read_model(Path(parameters.model)), {"rules": "child"} if parameters.rules == "child" else {})
 
 
 DETECTOR = Detector(

@@ -1,6 +1,6 @@
 """Scoring a night with a model. The rules measure each episode that it finds, and say whether they would score it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,8 +13,9 @@ from apneaviewer.detectors.learned.episode_types import choose_types, ruled_type
 from apneaviewer.detectors.learned.features import Features, Traces, features_of, read_traces
 from apneaviewer.detectors.learned.model_file import Lessons, Model
 from apneaviewer.detectors.learned.trees import Tree, predict
+from apneaviewer.detectors.settings import build_parameters
 from apneaviewer.detectors.working import Curve, Ink, Plot, Working, level
-from apneaviewer.model import Caution, Episode, EpisodeType, Evidence, Floats, Role
+from apneaviewer.model import Caution, Episode, EpisodeType, Evidence, Floats, Role, Setting
 from apneaviewer.model.language import english
 from apneaviewer.model.progress import part_of
 
@@ -30,10 +31,12 @@ def answers_of(trees: Sequence[Tree], traces: Traces, features: Features) -> Flo
     return np.where(traces.usable, predict(trees, features), np.nan)
 
 
-def score(night: Night, model: Model) -> Findings:
+def score(night: Night, model: Model, rules: Mapping[str, Setting]) -> Findings:
+    """`rules` are settings of the aasm detector."""
     lessons = model.lessons
-    by_rules = aasm.DETECTOR.run(replace(night, progress=part_of(night.progress, 0, 3)), aasm.DETECTOR.parameters())
-    judge = aasm.Judge(night.recording, night.vitals, night.arousals, progress=part_of(night.progress, 1, 3))
+    settings = build_parameters(aasm.DETECTOR.parameters, rules)
+    by_rules = aasm.DETECTOR.run(replace(night, progress=part_of(night.progress, 0, 3)), settings)
+    judge = aasm.Judge(night.recording, night.vitals, night.arousals, rules, part_of(night.progress, 1, 3))
     features = features_of(traces := read_traces(night.recording, night.vitals))
     answers = answers_of(model.trees, traces, features)
     night.progress(0.8)

@@ -26,7 +26,7 @@ class Controllers:
     ) -> None:
         self.viewports = viewports
         self.indices = IndicesController(session)
-        self.detection = DetectionController(session, banners)
+        self.detection = DetectionController(session, banners, preferences)
         self.drafts = DraftController(session, self.detection, banners)
         self.arousals = ArousalController(session, self.detection, banners)
         self.saving = SaveController(parent, session, viewports.breathing, self.detection, banners, preferences)

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.base import Detection
+from apneaviewer.detectors.registry import LEARNED_DETECTOR
 from apneaviewer.detectors.working import Working
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.state.preferences import Preferences, learned_settings
 from apneaviewer.gui.state.session import Session
 from apneaviewer.model import Episode, Origin, Progress, Scoring, Setting, Status
 from apneaviewer.model.language import tr, tr_plural, translate
@@ -26,9 +29,9 @@ class DetectionController(QObject):
     progressed = Signal()
     """A detector started, advanced or ended."""
 
-    def __init__(self, session: Session, banners: Banners) -> None:
+    def __init__(self, session: Session, banners: Banners, preferences: Preferences) -> None:
         super().__init__(session)
-        self._session, self._banners = session, banners
+        self._session, self._banners, self._preferences = session, banners, preferences
         self.workers = Workers(self)
         self.settings: dict[str, Mapping[str, Setting]] = {}
         self.shares: dict[str, float] = {}
@@ -36,14 +39,37 @@ class DetectionController(QObject):
         self._jobs: dict[str, Job] = {}
         self._workings: dict[str, Callable[[float], Working]] = {}
 
+    @property
+    def default_name(self) -> str:
+        """The detector that scores a night when it is opened."""
+        return self._preferences.choices.default_detector
+
+    def settings_of(self, name: str) -> Mapping[str, Setting]:
+        """The laboratory's model has none of its own for a night, and follows the night's rules."""
+        if name != LEARNED_DETECTOR:
+            return self.settings.get(name, {})
+        return learned_settings(self._preferences.choices, self.settings_of(DEFAULT_DETECTOR))
+
+    def choose_model(self, path: Path | str) -> None:
+        self._preferences.change(model=str(path))
+
+    def make_default(self, name: str) -> None:
+        self._preferences.change(default_detector=name)
+        self._session.notified.emit(tr("From now on, nights are scored by {detector}.").format(detector=name))
+
+    def make_model_default(self, path: Path) -> None:
+        self.choose_model(path)
+        self.make_default(LEARNED_DETECTOR)
+
     def is_active(self, name: str) -> bool:
         """Running, or shown in a lane."""
         scoring = self._session.scorings.get(name)
         return name in self.shares or bool(scoring and scoring.origin is Origin.DETECTOR)
 
-    def run(self, name: str = DEFAULT_DETECTOR, first: Callable[[Scoring], None] | None = None) -> None:
-        """`first` is given the result before it is shown."""
-        session, settings = self._session, self.settings.get(name, {})
+    def run(self, name: str = "", first: Callable[[Scoring], None] | None = None) -> None:
+        """Without a name, the default detector. `first` is given the result before it is shown."""
+        name = name or self.default_name
+        session, settings = self._session, self.settings_of(name)
         study = session.study
         self.start(
             name,
@@ -51,8 +77,8 @@ class DetectionController(QObject):
             partial(self._finish, first),
             tr("{detector} could not run. {cause}"),
         )
-        if name == DEFAULT_DETECTOR:
-            session.prepare_judge(settings)
+        if name in (DEFAULT_DETECTOR, self.default_name):
+            session.prepare_judge(self.settings_of(DEFAULT_DETECTOR))
 
     def start(self, name: str, work: Callable[[Progress], T], show: Callable[[T], object], failure: str) -> None:
         """Any work that the status bar shows and Cancel stops. `failure` has a field for the `cause`."""
@@ -63,7 +89,11 @@ class DetectionController(QObject):
 
         def fail(message: str) -> None:
             self._stop(name)
-            self._banners.tell(name, failure.format(detector=name, cause=translate(message)), error=True)
+            stranded = name == self.default_name != DEFAULT_DETECTOR and not self.is_active(DEFAULT_DETECTOR)
+            instead = {tr("Score with the AASM Rules"): partial(self._fall_back, name)} if stranded else {}
+            self._banners.tell(
+                name, failure.format(detector=name, cause=translate(message)), error=True, buttons=instead
+            )
 
         self._stop(name)
         self._banners.dismiss(name)
@@ -100,6 +130,10 @@ class DetectionController(QObject):
             job.cancel()
             del self.shares[name]
             self.progressed.emit()
+
+    def _fall_back(self, failed: str) -> None:
+        self._banners.dismiss(failed)
+        self.run(DEFAULT_DETECTOR)
 
     def _advance(self, name: str, share: float) -> None:
         self.shares[name] = share

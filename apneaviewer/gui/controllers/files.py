@@ -8,7 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
 
-from apneaviewer.detectors import DEFAULT_DETECTOR, DETECTOR_NAMES
+from apneaviewer.detectors import DEFAULT_DETECTOR
+from apneaviewer.detectors.registry import LEARNED_DETECTOR, detector_names
 from apneaviewer.formats.common.alignment import misfit, with_offset
 from apneaviewer.formats.common.limits import MAX_DURATION_S
 from apneaviewer.formats.companions import holds_signals
@@ -193,8 +194,9 @@ class FileController(QObject):
         if scoring.has_breathing and session.reference_name != name:
             self._offer_as_reference(name)
         self._tell_notes(scoring)
-        if arousals_in([scoring]) and self._detecting.is_active(DEFAULT_DETECTOR):
-            self._detecting.run()
+        for detector in (DEFAULT_DETECTOR, LEARNED_DETECTOR) if arousals_in([scoring]) else ():
+            if self._detecting.is_active(detector):
+                self._detecting.run(detector)
 
     def _offer_as_reference(self, name: str) -> None:
         def use() -> None:
@@ -237,7 +239,9 @@ class FileController(QObject):
         self.workers.start(work, partial(self._use_roles, recording), self._session.notified.emit)
 
     def _use_roles(self, recording: Recording, vitals: Vitals) -> None:
-        rerun = [name for name in DETECTOR_NAMES if name == DEFAULT_DETECTOR or self._detecting.is_active(name)]
+        rerun = [
+            name for name in detector_names() if name == self._detecting.default_name or self._detecting.is_active(name)
+        ]
         for name in rerun:
             self._detecting.remove(name)
         self._session.change_roles(recording, vitals)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from apneaviewer.analysis.age import age_years, is_child
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
+from apneaviewer.detectors.registry import LEARNED_DETECTOR
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.controllers.detection import DetectionController
@@ -104,13 +105,40 @@ class RulesController(QObject):
     def choose_settings(self, name: str) -> None:
         from apneaviewer.gui.dialogs.detector_settings import DetectorSettingsDialog
 
-        dialog = DetectorSettingsDialog(get_detector(name), self._detecting.settings.get(name, {}), self._window)
+        dialog = DetectorSettingsDialog(get_detector(name), self._detecting.settings_of(name), self._window)
         dialog.form.addRow(as_default := default_box())
-        if run_dialog(dialog):
-            settings = dialog.settings()
+        if not run_dialog(dialog):
+            return
+        settings = dialog.settings()
+        if name == LEARNED_DETECTOR:
+            self._use_model(settings, as_default.isChecked())
+        else:
             if as_default.isChecked():
                 self._set_default(name, settings)
             self._use(name, settings, name == DEFAULT_DETECTOR and RuleSet.from_settings(settings) != self.rules)
+
+    def run_detector(self, name: str) -> None:
+        """The laboratory's model is asked for if there is none yet."""
+        (self.choose_settings if self._lacks_model(name) else self._detecting.run)(name)
+
+    def choose_default_detector(self, name: str) -> None:
+        if self._lacks_model(name):
+            self.choose_settings(name)
+        if not self._lacks_model(name):
+            self._detecting.make_default(name)
+
+    def _lacks_model(self, name: str) -> bool:
+        return name == LEARNED_DETECTOR and not self._preferences.choices.model
+
+    def _use_model(self, settings: _Settings, as_default: bool) -> None:
+        self._detecting.choose_model(str(settings["model"]))
+        if as_default:
+            self._detecting.make_default(LEARNED_DETECTOR)
+        if not self._session.is_open:
+            return
+        if (rules := RuleSet.from_settings({**self._settings, **settings})) != self.rules:
+            self.use_rules(rules)
+        self._detecting.run(LEARNED_DETECTOR)
 
     def _set_default(self, name: str, settings: _Settings) -> None:
         self._banners.dismiss("defaults")
@@ -127,6 +155,8 @@ class RulesController(QObject):
         if self._session.editable:
             self._saving.save()
         self._detecting.run(name, self._carry_review_over if rules_chosen else None)
+        if rules_chosen and self._detecting.is_active(LEARNED_DETECTOR):
+            self._detecting.run(LEARNED_DETECTOR)
 
     def _keep(self, name: str, settings: _Settings) -> None:
         self._detecting.settings[name] = settings
@@ -154,4 +184,4 @@ class RulesController(QObject):
             return
         if (rules := RuleSet.of(review.scoring)) != self.rules:
             self._keep(DEFAULT_DETECTOR, settings_with(self._settings, rules))
-            self._detecting.run()
+            self._detecting.run(DEFAULT_DETECTOR)

@@ -25,8 +25,13 @@ from apneaviewer.cohort.finding import find_nights
 from apneaviewer.cohort.night import Method
 from apneaviewer.cohort.pooling import index_agreement
 from apneaviewer.cohort.result import NightResult
-from apneaviewer.gui.common.form import plain_label
+from apneaviewer.detectors import DEFAULT_DETECTOR
+from apneaviewer.detectors.learned import MODEL_FILE
+from apneaviewer.detectors.registry import LEARNED_DETECTOR
+from apneaviewer.gui.common.form import plain_label, run_dialog
 from apneaviewer.gui.common.workers import Workers
+from apneaviewer.gui.dialogs.learn import LearnDialog
+from apneaviewer.gui.state.preferences import Choices, Preferences, learned_settings
 from apneaviewer.model import Progress
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import cache_folder
@@ -41,14 +46,18 @@ class StudyListDialog(QDialog):
 
     night_chosen = Signal(object)
     """A Path."""
+    default_model_chosen = Signal(object)
+    """The Path of a model that was just learned."""
     _found = Signal(int, object)
     _scored = Signal(int, object)
 
-    def __init__(self, folder: Path | None = None, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, folder: Path | None = None, parent: QWidget | None = None, preferences: Preferences | None = None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Study List"))
         self.resize(1180, 520)
-        self._folder, self._run = folder, 0
+        self._folder, self._run, self._preferences = folder, 0, preferences
         self._rows: dict[str, list[QStandardItem]] = {}
         self._workers = Workers(self, threads=1)
         self._found.connect(self._list)
@@ -59,22 +68,24 @@ class StudyListDialog(QDialog):
         self._bar.setFormat(tr("%v of %m nights"))
         self._build_table()
         buttons = QHBoxLayout()
-        self._choose, self._refresh, self._stop, self._export, self._open, close = (
+        self._choose, self._refresh, self._stop, self._export, self._learn, self._open, close = (
             self._add_button(buttons, *texts)
             for texts in (
                 (tr("Choose &Folder…"), tr("List the nights of another folder")),
                 (tr("&Refresh"), tr("Look for new or changed nights and reviews")),
                 (tr("&Stop"), tr("Stop scoring; what is done is kept")),
                 (tr("&Export Tables…"), tr("Write the episodes, the summary and the pooled figures")),
+                (tr("&Learn…"), tr("Learn your laboratory's scoring from the scored nights of this folder")),
                 (tr("&Open"), tr("Open the selected night")),
                 (tr("Close"), tr("Close the list")),
             )
         )
-        buttons.insertStretch(4)
+        buttons.insertStretch(5)
         self._choose.clicked.connect(self._ask_folder)
         self._refresh.clicked.connect(lambda: self._start())
         self._stop.clicked.connect(self._halt)
         self._export.clicked.connect(self._ask_output)
+        self._learn.clicked.connect(self._ask_model)
         self._open.clicked.connect(self._open_current)
         close.clicked.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -124,13 +135,33 @@ class StudyListDialog(QDialog):
         if chosen := QFileDialog.getExistingDirectory(self, tr("Folder for the Tables"), str(self._folder)):
             self._start(Path(chosen))
 
+    def _ask_model(self) -> None:
+        assert self._folder
+        proposed = self._folder / f"lab{MODEL_FILE.suffix}"
+        files = f"{translate(MODEL_FILE.title)} (*{MODEL_FILE.suffix})"
+        if chosen := QFileDialog.getSaveFileName(self, tr("File for the Model"), str(proposed), files)[0]:
+            if not self._bar.isHidden():
+                self._halt()
+            dialog = LearnDialog(self._folder, Path(chosen), self)
+            dialog.default_chosen.connect(self.default_model_chosen)
+            if run_dialog(dialog):
+                self._start()
+
+    def _method(self) -> Method:
+        """The laboratory's default detector with its default settings, as a night gets when it is opened."""
+        choices = self._preferences.choices if self._preferences else Choices()
+        settings = choices.detector_settings.get(DEFAULT_DETECTOR, {})
+        if choices.default_detector == LEARNED_DETECTOR:
+            return Method(LEARNED_DETECTOR, learned_settings(choices, settings))
+        return Method(DEFAULT_DETECTOR, settings)
+
     def _start(self, output: Path | None = None) -> None:
         if not (folder := self._folder):
             return
         self._workers.cancel_all()
         self._run = run = self._run + 1
         remembered = cache_folder() / "study-lists" / hashlib.sha256(os.fsencode(folder.absolute())).hexdigest()[:16]
-        method, store, jobs = Method(), output or remembered, core_count()
+        method, store, jobs = self._method(), output or remembered, core_count()
 
         def work(progress: Progress) -> list[NightResult]:
             self._found.emit(run, nights := find_nights(folder, progress))
@@ -186,7 +217,7 @@ class StudyListDialog(QDialog):
         self._bar.setValue(self._bar.value() + 1)
         row, figures = self._rows[result.night], result.figures
         if result.error:
-            self._set(row[-1], tr("failed: {}").format(result.error))
+            self._set(row[-1], tr("failed: {cause}").format(cause=translate(result.error)))
             return
         # Beside a review's status stands the review's index, never the detector's.
         prefix, cautions = ("review_", result.review_cautions) if "review" in result.words else ("", result.cautions)
@@ -204,21 +235,27 @@ class StudyListDialog(QDialog):
                 shown(figures[name], unit, 0 if unit else 1) if known else "–",
                 figures[name] if known else -math.inf,
             )
-        self._set(row[-1], result.words.get("review", tr("automatic, unreviewed")))
+        detector = result.words["detector"]
+        unreviewed = tr("automatic, unreviewed") if detector == DEFAULT_DETECTOR else tr("by {detector}, unreviewed")
+        self._set(row[-1], translate(result.words.get("review", "")) or unreviewed.format(detector=detector))
 
     def _finish(self, results: list[NightResult], output: Path | None) -> None:
         failed = sum(bool(result.error) for result in results)
-        outcome = tr("{0} scored, {1} failed.").format(len(results) - failed, failed)
-        written = tr(" The tables are in {}").format(output) if output else ""
-        self._end(f"{self._folder}: {outcome if results else tr('no recordings here.')}{written}")
+        if not results:
+            text = tr("{folder}: no recordings here.")
+        elif output:
+            text = tr("{folder}: {scored} scored, {failed} failed. The tables are in {output}")
+        else:
+            text = tr("{folder}: {scored} scored, {failed} failed.")
+        self._end(text.format(folder=self._folder, scored=len(results) - failed, failed=failed, output=output))
 
     def _halt(self) -> None:
         self._workers.cancel_all()
         self._run += 1
-        self._end(tr("{}: stopped. Refresh goes on from here.").format(self._folder))
+        self._end(tr("{folder}: stopped. Refresh goes on from here.").format(folder=self._folder))
 
     def _end(self, message: str) -> None:
-        self._status.setText(message)
+        self._status.setText(translate(message))
         self._set_busy(False)
         self._model.sort(self.table.header().sortIndicatorSection(), self.table.header().sortIndicatorOrder())
 
@@ -226,6 +263,7 @@ class StudyListDialog(QDialog):
         self._bar.setVisible(busy)
         self._stop.setEnabled(busy)
         self._refresh.setEnabled(not busy and self._folder is not None)
+        self._learn.setEnabled(self._folder is not None)
         self._export.setEnabled(not busy and bool(self._rows))
         self._open.setEnabled(self.table.currentIndex().isValid())
 

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.staging import DRAFT_NAME
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.about import disclaimer
@@ -79,7 +78,7 @@ class Commands(QObject):
         self.quit = always(tr("Quit"), window.close, "Ctrl+Q")
 
         self.start_review = self._make(
-            lambda: session.is_open and DEFAULT_DETECTOR not in controllers.detection.shares,
+            lambda: session.is_open and controllers.detection.default_name not in controllers.detection.shares,
             tr("Start a Review…"),
             reviewing.start,
             "Ctrl+R",

@@ -7,7 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu, QMenuBar
 
-from apneaviewer.detectors import DETECTOR_NAMES, get_detector
+from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
+from apneaviewer.detectors.registry import LEARNED_DETECTOR, detector_names
 from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action, menu_text
 from apneaviewer.gui.common.theme import THEMES, apply_theme
 from apneaviewer.gui.controllers.bundle import Controllers
@@ -16,10 +17,14 @@ from apneaviewer.gui.shell.commands import Commands
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.workbench import Workbench
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 _Choice = tuple[str, bool | None, Callable[[], object]]
 """Its text, whether it is checked (None if it cannot be), and what it does."""
+
+
+def _detector_title(name: str) -> str:
+    return f"{name}: {translate(get_detector(name).title)}"
 
 
 class Menus(QObject):
@@ -43,8 +48,9 @@ class Menus(QObject):
         self.references = live(tr("Reference"), self._references)
         settings = live(
             tr("Detector Settings"),
-            lambda: [(f"{n}…", None, partial(controllers.rules.choose_settings, n)) for n in DETECTOR_NAMES],
+            lambda: [(f"{n}…", None, partial(controllers.rules.choose_settings, n)) for n in detector_names()],
         )
+        default = live(tr("Default Detector"), self._defaults)
         export = fill_menu(QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt])
         self._file: MenuItems = [
             commands.open,
@@ -111,6 +117,7 @@ class Menus(QObject):
                     None,
                     self.detectors,
                     settings,
+                    default,
                     commands.cancel,
                     None,
                     *current,
@@ -158,11 +165,18 @@ class Menus(QObject):
         detecting = self._controllers.detection
         return [
             (
-                f"{name}: {get_detector(name).title}",
+                _detector_title(name),
                 active := detecting.is_active(name),
-                partial(detecting.remove if active else detecting.run, name),
+                partial(detecting.remove if active else self._controllers.rules.run_detector, name),
             )
-            for name in DETECTOR_NAMES
+            for name in detector_names()
+        ]
+
+    def _defaults(self) -> list[_Choice]:
+        chosen = self._controllers.detection.default_name
+        return [
+            (_detector_title(name), name == chosen, partial(self._controllers.rules.choose_default_detector, name))
+            for name in (DEFAULT_DETECTOR, LEARNED_DETECTOR)
         ]
 
     def _scorings(self) -> list[_Choice]:

@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.gui.common.form import run_dialog
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import Origin
@@ -25,9 +27,16 @@ def _bring_up(window: QWidget) -> None:
 
 class SideWindows(QObject):
     def __init__(
-        self, window: QWidget, session: Session, viewport: Viewport, open_night: Callable[[Path], None]
+        self,
+        window: QWidget,
+        session: Session,
+        viewport: Viewport,
+        open_night: Callable[[Path], None],
+        detection: DetectionController,
+        preferences: Preferences,
     ) -> None:
         super().__init__(window)
+        self._detection, self._preferences = detection, preferences
         self._viewport = viewport
         self._window, self._session, self._open_night = window, session, open_night
         self.training: TrainingWindow | None = None
@@ -63,7 +72,8 @@ class SideWindows(QObject):
         from apneaviewer.gui.dialogs.study_list import StudyListDialog
 
         if not self.study_list:
-            self.study_list = StudyListDialog(None, self._window)
+            self.study_list = StudyListDialog(None, self._window, self._preferences)
+            self.study_list.default_model_chosen.connect(self._detection.make_model_default)
             self.study_list.night_chosen.connect(self._open_night)
             self.study_list.night_chosen.connect(self.study_list.hide)  # it would cover the night
         _bring_up(self.study_list)

@@ -38,7 +38,9 @@ class MainWindow(QMainWindow):
         self.viewports = viewports = Viewports(session)
         self.banners = banners = Banners()
         self.controllers = controllers = Controllers(self, session, viewports, banners, preferences)
-        self.side_windows = SideWindows(self, session, viewports.breathing, controllers.files.open)
+        self.side_windows = SideWindows(
+            self, session, viewports.breathing, controllers.files.open, controllers.detection, self.preferences
+        )
         self.workbench = Workbench(session, viewports)
         self.summary = SummaryStrip(session, controllers.indices)
         self.docks = Docks(self, self.workbench, controllers.indices, controllers.detection)

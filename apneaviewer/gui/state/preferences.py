@@ -1,10 +1,12 @@
 """What the window remembers between runs."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.gui.state.viewport import DEFAULT_SPAN_S
 from apneaviewer.model import ApneaViewerError, Setting
 from apneaviewer.model.paths import data_folder
@@ -35,6 +37,15 @@ class Choices:
     night_settings: dict[str, dict[str, dict[str, Setting]]] = field(default_factory=dict)
     """A recording's fingerprint to the detector settings that were chosen for that night alone."""
     physician: str = ""
+    default_detector: str = DEFAULT_DETECTOR
+    """The one that scores a night when it is opened or listed."""
+    model: str = ""
+    """The path of the learned model. It may name a person, so it is kept here and never with a study."""
+
+
+def learned_settings(choices: Choices, aasm_settings: Mapping[str, Setting]) -> dict[str, Setting]:
+    """For the detector `learned`, which takes the rules for adults or children as aasm does."""
+    return {"model": choices.model, "rules": aasm_settings.get("rules", "adult")}
 
 
 def _migrate(version: int, content: dict[str, Any]) -> dict[str, Any]:
