@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apneaviewer.model import Floats
-from apneaviewer.signals.filters import runs
+from apneaviewer.signals.filters import bridge_gaps, runs
 
 ROUNDING = 0.3
 """Points by which a fall may miss its whole number, as when an oximeter is recorded through an analog output."""
@@ -14,7 +14,9 @@ ROUNDING = 0.3
 _IMPOSSIBLE_STEP = 10.0  # points in a second; blood does not change so fast
 _FLICKER = 1.5  # a reading that wavers between two whole numbers is no dip
 _LONGEST_FALL_S = 120
-_BRIDGED_GAP_S = 5
+_SETTLED_STEP = 3.0  # a larger step into or out of a dropout is part of the dropout
+BRIDGED_GAP_S = 20
+"""The longest dropout across which a dip is still followed. Only true readings give its peak and nadir."""
 
 
 class Dip(NamedTuple):
@@ -27,6 +29,13 @@ class Dip(NamedTuple):
     depth: float
     rise: float
     """Points regained within a minute of the nadir."""
+    held_s: int = 0
+    """How long SpO2 stayed at the nadir."""
+
+    @property
+    def turn_s(self) -> int:
+        """When SpO2 began to rise, which follows the return of breathing more closely than the nadir does."""
+        return self.nadir_s + self.held_s
 
 
 def spo2_scale(values: Floats) -> float:
@@ -40,7 +49,7 @@ def without_dropouts(percent: Floats) -> Floats:
     clean = np.where((percent > 20) & (percent <= 100.5), np.minimum(percent, 100.0), np.nan)
     jumps = np.flatnonzero(~(np.abs(np.diff(clean)) < _IMPOSSIBLE_STEP) & ~(np.isnan(clean[1:]) & np.isnan(clean[:-1])))
     edges = [0, *(jumps + 1).tolist(), len(clean)]
-    around = np.pad(percent, 1, constant_values=np.nan)
+    around = np.pad(clean, 1, constant_values=np.nan)
     for first, stop in pairwise(edges):
         piece = clean[first:stop]
         if not len(piece) or np.isnan(piece[0]):
@@ -49,28 +58,39 @@ def without_dropouts(percent: Floats) -> Floats:
         brief = len(piece) < len(clean) and (len(piece) < 5 or (len(piece) < 30 and (fell or rose)))
         if brief or piece.max() < 50 or (fell and rose and np.ptp(piece) < 3):
             piece[:] = np.nan
+    for first, stop in runs(~np.isnan(clean)).tolist():
+        for edge, inner in ((first, first + 1), (stop - 1, stop - 2)):
+            if 0 < edge < len(clean) - 1 and abs(clean[edge] - clean[inner]) >= _SETTLED_STEP:
+                clean[edge] = np.nan
     return clean
 
 
+def bridged(spo2: Floats) -> Floats:
+    """Straight lines across the brief dropouts. The longer ones, and those at either end, stay NaN."""
+    filled = bridge_gaps(spo2).copy()
+    for first, stop in runs(np.isnan(spo2)).tolist():
+        if stop - first > BRIDGED_GAP_S or first == 0 or stop == len(spo2):
+            filled[first:stop] = np.nan
+    return filled
+
+
 def find_dips(spo2: Floats) -> list[Dip]:
-    """Every fall of more than a flicker, in order. None is measured across a dropout."""
-    known = ~np.isnan(spo2)
-    for first, stop in runs(~known):
-        known[first:stop] = stop - first <= _BRIDGED_GAP_S and first > 0 and stop < len(spo2)
-    dips = []
-    for first, stop in runs(known).tolist():
+    """Every fall of more than a flicker, in order. None is measured across a long dropout."""
+    dips, filled = [], bridged(spo2)
+    for first, stop in runs(~np.isnan(filled)).tolist():
         turns = [first + turn for turn in _turning_points(spo2[first:stop])]
         for peak, nadir, next_peak in zip(turns[::2], turns[1::2], [*turns[2::2], stop - 1], strict=False):
-            fall = np.fmax(spo2[max(peak, nadir - _LONGEST_FALL_S) : nadir + 1][::-1], 0)
+            fall = filled[max(peak, nadir - _LONGEST_FALL_S) : nadir + 1][::-1]
             depth = float(fall.max() - spo2[nadir])
             start = nadir - int(np.argmax(fall >= fall.max() - 0.25))
-            rise = spo2[nadir : min(next_peak, nadir + 60) + 1]
+            rise = filled[nadir : min(next_peak, nadir + 60) + 1]
             recovered = np.flatnonzero(rise >= spo2[nadir] + depth / 2)
             end = nadir + int(recovered[0] if len(recovered) else len(rise) - 1)
             # A fall that ends in a dropout is the probe slipping off.
             if depth >= _FLICKER and (nadir < stop - 3 or stop == len(spo2)):
-                lowest, regained = float(spo2[nadir]), float(np.fmax.reduce(rise) - spo2[nadir])
-                dips.append(Dip(start, nadir, end, round(lowest, 1), round(depth, 1), regained))
+                lowest, regained = float(spo2[nadir]), float(rise.max() - spo2[nadir])
+                held = int(np.flatnonzero(rise[: end - nadir + 1] <= lowest + 0.5)[-1])
+                dips.append(Dip(start, nadir, end, round(lowest, 1), round(depth, 1), regained, held))
     return dips
 
 

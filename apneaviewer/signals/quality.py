@@ -36,17 +36,17 @@ class Breathing:
     period_s: float
 
 
-_measured: WeakKeyDictionary[Channel, Breathing] = WeakKeyDictionary()
+_measured: WeakKeyDictionary[Channel, dict[tuple[int, bool], Breathing]] = WeakKeyDictionary()
 
 
-def read_breathing(recording: Recording, role: Role) -> Breathing | None:
-    """None where no channel has the role. Each channel is measured once."""
+def read_breathing(recording: Recording, role: Role, child: bool = False) -> Breathing | None:
+    """None where no channel has the role. Each channel is measured once. A child may breathe faster."""
     if not (channel := recording.channel(role)):
         return None
-    length = grid_length(recording)
-    if channel not in _measured or len(_measured[channel].wave) != length:
-        _measured[channel] = _measure(channel, length)
-    return _measured[channel]
+    known, key = _measured.setdefault(channel, {}), (grid_length(recording), child)
+    if key not in known:
+        known[key] = _measure(channel, *key)
+    return known[key]
 
 
 def grid_length(recording: Recording) -> int:
@@ -74,7 +74,7 @@ def lasting(mask: Mask, seconds: float) -> Mask:
     return kept
 
 
-def _measure(channel: Channel, length: int) -> Breathing:
+def _measure(channel: Channel, length: int, child: bool) -> Breathing:
     values = np.full(length, np.nan)
     if channel.rate_hz >= _SLOWEST_RATE_HZ:
         read = read_at_rate(channel, RATE_HZ).values[:length]
@@ -83,9 +83,9 @@ def _measure(channel: Channel, length: int) -> Breathing:
     values = bridge_gaps(values)
     missing |= lasting(np.diff(values, prepend=values[0]) == 0, _LONGEST_CONSTANT_S)
     power = breaths.spectra(values)
-    period_s = breaths.breath_period_s(power)
+    period_s = breaths.breath_period_s(power, child)
     wave = breaths.smoothed(values)
-    excursion = breaths.excursions(wave, period_s)
+    excursion = breaths.excursions(wave, period_s, child)
     excursion[excursion < 1e-12 * np.abs(wave)] = 0  # rounding errors on a flat line
     lost = missing | _silent(excursion, _is_noise(wave, power, channel.rate_hz))
     lost = ~lasting(~lost, _SHORTEST_SIGNAL_S)

@@ -85,10 +85,12 @@ class Vitals:
         """The dip that each stretch caused, given the delay expected for each. A dip goes to one stretch only."""
         offers = []
         for index, ((start, end), delay) in enumerate(zip(spans, delays_s, strict=True)):
+            expected = end + delay
             # A nadir early in an episode belongs to the one before.
-            for dip in self._dips_between(max(start + 8, end - 8, (start + end) / 2), end + delay + _LATE_S):
-                if dip.start_s <= end + max(delay, 10):
-                    offers.append((abs(dip.nadir_s - end - delay), end, start, index, dip))
+            for dip in self._dips_between(max(start + 8, end - _LONGEST_DELAY_S), expected + _LATE_S):
+                if dip.turn_s >= max(end - 8, (start + end) / 2) and dip.start_s <= end + max(delay, 10):
+                    miss_s = max(dip.nadir_s - expected, expected - dip.turn_s, 0)
+                    offers.append((miss_s, abs(dip.nadir_s - expected), end, start, index, dip))
         paired: list[Dip | None] = [None] * len(spans)
         taken = set()
         for *_, index, dip in sorted(offers):

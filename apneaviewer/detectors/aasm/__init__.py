@@ -1,4 +1,4 @@
-"""The default scorer: the adult AASM rules, on whatever sensors a recording has."""
+"""The default scorer: the AASM rules, on whatever sensors a recording has."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -8,10 +8,13 @@ import numpy as np
 from apneaviewer.detectors.aasm.artifacts import find_artifacts
 from apneaviewer.detectors.aasm.cheyne_stokes import find_cheyne_stokes
 from apneaviewer.detectors.aasm.judge import Judge
+from apneaviewer.detectors.aasm.rules import UNCONFIRMED_DROP
 from apneaviewer.detectors.aasm.settings import AasmSettings
 from apneaviewer.detectors.base import Detector, Findings, Need, Night
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Role
+from apneaviewer.model.language import english
 from apneaviewer.signals.breaths import RATE_HZ
+from apneaviewer.signals.oximetry import bridged
 
 __all__ = ["DETECTOR", "Judge"]
 
@@ -38,8 +41,10 @@ def _score(night: Night, settings: AasmSettings) -> Findings:
 
 def _rule_in_words(night: Night, judge: Judge, settings: AasmSettings) -> str:
     if not judge.airflow.sizes:
-        return f"{settings.spo2_alone_points} % desaturation, from SpO2 alone"
-    return settings.rule_in_words if night.vitals.spo2 else "50 % fall, unconfirmed for lack of SpO2"
+        return english("{points} % desaturation, from SpO2 alone").format(points=settings.spo2_alone_points)
+    if night.vitals.spo2:
+        return settings.rule_in_words
+    return english("{percent} % fall, unconfirmed for lack of SpO2").format(percent=UNCONFIRMED_DROP)
 
 
 def _notes(night: Night, judge: Judge, settings: AasmSettings) -> Iterator[str]:
@@ -48,38 +53,49 @@ def _notes(night: Night, judge: Judge, settings: AasmSettings) -> Iterator[str]:
     has_spo2 = spo2 is not None and not np.isnan(spo2.values).all()
     if not working:
         yield (
-            "There is no breathing signal, so events are estimated from SpO2 alone and have no type."
+            english("There is no breathing signal, so events are estimated from SpO2 alone and have no type.")
             if has_spo2
-            else "No channel gave a usable signal, so nothing could be scored."
+            else english("No channel gave a usable signal, so nothing could be scored.")
         )
         return
     if working.isdisjoint(FLOW_ROLES):
-        yield "There is no airflow signal. The belts stand in for it, so obstructive episodes may be missed."
+        yield english("There is no airflow signal. The belts stand in for it, so obstructive episodes may be missed.")
     elif working.isdisjoint(BELT_ROLES):
-        yield "There is no effort signal, so apneas have no subtype."
+        yield english("There is no effort signal, so apneas have no subtype.")
     for role, sensor in judge.airflow.sensors.items():
-        lost_s = sensor.lost.sum() / RATE_HZ
-        if lost_s >= _WORTH_A_NOTE_S:
-            others = "; the other sensors stood in where they worked" if working - {role} else ""
-            yield f"{role.label} gave no signal for {lost_s / 60:.0f} min{others}."
+        if (lost_s := sensor.lost.sum() / RATE_HZ) >= _WORTH_A_NOTE_S:
+            note = (
+                english("{sensor} gave no signal for {minutes} min; the other sensors stood in where they worked.")
+                if working - {role}
+                else english("{sensor} gave no signal for {minutes} min.")
+            )
+            yield note.format(sensor=role.label, minutes=f"{lost_s / 60:.0f}")
     if has_spo2 and judge.airflow.blind.sum() >= _WORTH_A_NOTE_S * RATE_HZ:
-        yield "Where no breathing sensor worked, events are estimated from SpO2. That time is left out of the index."
-    if spo2 is None or not has_spo2:
-        yield (
-            "There is no SpO2, so hypopneas could not be confirmed by desaturation. "
-            "Falls of 50 % amid a run of episodes are counted as doubtful ones; the rest are near misses."
+        yield english(
+            "Where no breathing sensor worked, events are estimated from SpO2. That time is left out of the index."
         )
-    elif (lost_s := np.isnan(spo2.values).sum()) >= _WORTH_A_NOTE_S:
-        yield f"SpO2 was missing for {lost_s / 60:.0f} min, in which hypopneas could not be confirmed by desaturation."
+    if spo2 is None or not has_spo2:
+        yield english(
+            "There is no SpO2, so hypopneas could not be confirmed by desaturation. "
+            "Falls of {percent} % amid a run of episodes are counted as doubtful ones; the rest are near misses."
+        ).format(percent=UNCONFIRMED_DROP)
+    elif (lost_s := np.isnan(bridged(spo2.values)).sum()) >= _WORTH_A_NOTE_S:
+        note = english("SpO2 was missing for {minutes} min, in which hypopneas could not be confirmed by desaturation.")
+        yield note.format(minutes=f"{lost_s / 60:.0f}")
     if settings.arousals_count and not night.arousals:
-        yield "No arousals are loaded, so hypopneas that end in an arousal alone are not counted."
+        yield english("No arousals are loaded, so hypopneas that end in an arousal alone are not counted.")
+    if settings.rule_set.for_children:
+        yield english(
+            "The children's rules were used, with {least} s for two breaths. "
+            "They come from secondary sources and have not been tested on a real child."
+        ).format(least=f"{judge.airflow.shortest_s:g}")
 
 
 DETECTOR = Detector(
     name="aasm",
-    title="AASM rules",
-    summary="Scores apneas and hypopneas breath by breath, by the adult AASM rules, from the sensors that work.",
+    title=english("AASM rules"),
+    summary=english("Scores apneas and hypopneas breath by breath, by the AASM rules, from the sensors that work."),
     parameters=AasmSettings,
-    needs=(Need("airflow, a belt or SpO2", (*FLOW_ROLES, *BELT_ROLES, Role.SPO2)),),
+    needs=(Need(english("airflow, a belt or SpO2"), (*FLOW_ROLES, *BELT_ROLES, Role.SPO2)),),
     run=_score,
 )

@@ -1,26 +1,42 @@
 """Where breathing fell, and how far, by the best sensors that work at each moment."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from apneaviewer.detectors.aasm.settings import SHORTEST_S, AasmSettings
-from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Floats, Progress, Recording, Role, Span
-from apneaviewer.signals.breaths import RATE_HZ, baselines, excursions, rolling
+from apneaviewer.detectors.aasm.falls import BLUR_S, Falls
+from apneaviewer.detectors.aasm.settings import AasmSettings
+from apneaviewer.model import ADULT_3, BELT_ROLES, FLOW_ROLES, Floats, Progress, Recording, Role, RuleSet, Span
+from apneaviewer.signals.breaths import BASELINE_S, RATE_HZ, baselines, baselines_each_side, excursions, rolling
 from apneaviewer.signals.filters import moving_mean, runs
 from apneaviewer.signals.quality import Breathing, Mask, grid_length, lasting, read_breathing
 
-_APNEA_SENSORS = (Role.PAP_FLOW, Role.THERMAL_FLOW, Role.NASAL_PRESSURE)
-_THERMAL_PAUSE_S = 9.0  # a thermal sensor is still cooling when the air has stopped
-_FLOW_PAUSE_S = 10.5  # a true flow is also near zero in the rest that ends a normal breath
+_BELTS = (Role.BELT_SUM, Role.ABDOMEN, Role.THORAX)
+_APNEA_SENSORS = (Role.PAP_FLOW, Role.THERMAL_FLOW, Role.NASAL_PRESSURE, *_BELTS)
+_HYPOPNEA_SENSORS = (Role.PAP_FLOW, Role.NASAL_PRESSURE, Role.THERMAL_FLOW, *_BELTS)
+# These three are shares of the least duration.
+_THERMAL_PAUSE = 0.9  # a thermal sensor is still cooling when the air has stopped
+_FLOW_PAUSE = 1.05  # a true flow is also near zero in the rest that ends a normal breath
+_NEARLY = 0.8
 _EDGE = 0.3  # of a breath: excursion falls from the last full peak, before that breath is over
-_BLIP_S = 2.0  # too short to be a breath
-_NEAR_S = 8.0
-_NEAR_MARGIN = 0.1
+_SHOULDER = 0.45  # of a breath: the same, where the edge is taken near the baseline
+_PARADOX = 0.5  # two belts cancel each other where their sum is under this share of their own movement
 _RIPPLE = 2.0  # times the apnea limit
-_SHALLOW = 0.8  # the most that a thermal sensor may show in a hypopnea that the belts bear out
-_RECOVERY = 0.5  # a breath of this size parts two apneas
+_AGREED = 1.25  # times the thermal apnea limit, while nasal pressure shows an apnea too
+
+
+@dataclass(frozen=True)
+class NoApnea:
+    """What the apnea sensor showed over a stretch that is no apnea, in percent of its steady breathing."""
+
+    role: Role
+    lasting: int
+    """The greatest fall over the least duration."""
+    lowest: int
+    """The greatest fall over half that time."""
+    threshold: float
 
 
 @dataclass(frozen=True)
@@ -30,13 +46,19 @@ class Drop:
     role: Role
     baseline: float
     percent: float
-    """Over its deepest 10 s, or over all of a shorter stretch."""
+    """Over its deepest part, which lasts about as long as the shortest event."""
     pause: Span | None
-    """The part that meets the apnea rule."""
+    """The part that is deep and long enough for an apnea."""
     reduced_s: float
-    """The longest time for which breathing stayed under the hypopnea threshold."""
+    """For how long breathing stayed under its baseline."""
     disputed: bool
     """Nasal pressure showed normal breathing through another sensor's pause."""
+    threshold: float = ADULT_3.hypopnea_drop
+    """The least percent for an apnea, where there is a pause; else for a hypopnea."""
+    baseline_span: Span | None = None
+    shares: tuple[tuple[Role, int], ...] = ()
+    """Each channel's percent, where the baseline was the largest breaths beside the stretch. """
+    no_apnea: NoApnea | None = None
 
 
 def grid(span: Span) -> slice:
@@ -45,61 +67,63 @@ def grid(span: Span) -> slice:
 
 
 class Airflow:
-    """All breathing sensors of a night. A `size` is an excursion as a share of its baseline."""
+    """All breathing sensors of a night. A `size` is an excursion as a share of its baseline.
 
-    def __init__(self, recording: Recording, settings: AasmSettings, progress: Progress) -> None:
+    `published` takes the place of the settings: its numbers then hold for every sensor, with no allowance.
+    """
+
+    def __init__(
+        self, recording: Recording, settings: AasmSettings, progress: Progress, published: RuleSet | None = None
+    ) -> None:
+        self.rules, self.strict = published or settings.rule_set, published is not None
         self.sensors: dict[Role, Breathing] = {}
         roles = (*FLOW_ROLES, *BELT_ROLES)
         for done, role in enumerate(roles, 1):
-            if sensor := read_breathing(recording, role):
+            if sensor := read_breathing(recording, role, self.rules.for_children):
                 self.sensors[role] = sensor
             progress(0.6 * done / len(roles))
+        if self.strict:
+            self.sensors = {role: _by_breaths_before(sensor) for role, sensor in self.sensors.items()}
         self.sizes = {role: s.excursion / s.baseline for role, s in self.sensors.items() if not s.lost.all()}
-        self._limit = 1 - settings.hypopnea_drop / 100
-        self._apnea_limits = dict.fromkeys(roles, 1 - settings.apnea_drop_thermal / 100) | {
-            Role.NASAL_PRESSURE: 1 - settings.apnea_drop_pressure / 100,
-            Role.PAP_FLOW: 1 - settings.apnea_drop_pap / 100,
+        self.breath_s = min((self.sensors[role].period_s for role in self.sizes), default=0.0)
+        self.shortest_s = round(self.rules.shortest_s(self.breath_s), 1)
+        self._edge = round(min(_EDGE * self.breath_s, 1.25) * RATE_HZ)
+        self.shoulder = round(min(_SHOULDER * self.breath_s, 2) * RATE_HZ)
+        """The samples by which the extent of a fall is longer at each end than its episode."""
+        tuned = {Role.NASAL_PRESSURE: settings.apnea_drop_pressure, Role.PAP_FLOW: settings.apnea_drop_pap}
+        self._apnea_drops = {
+            role: published.apnea_drop if published else tuned.get(role, settings.apnea_drop_thermal) for role in roles
         }
-        period_s = min((self.sensors[role].period_s for role in self.sizes), default=0.0)
-        self._edge = round(min(_EDGE * period_s, 1.25) * RATE_HZ)
+        # The user's hypopnea drop has no say here, so that it cannot change an apnea.
+        self._limit = 1 - (published or ADULT_3).hypopnea_drop / 100
         self._nothing = np.full(grid_length(recording), np.nan)
-        self._belts = self._belt_size()
-        self._size = self._hypopnea_size()
-        self._paused = self._pauses()
-        self._reduced = ~lasting(~lasting((self._size <= self._limit) | self._paused, _NEAR_S), _BLIP_S)
+        belts = self._belt_size()
+        self._shown = self.sizes | {role: belts + 0 * self.sizes[role] for role in _BELTS if role in self.sizes}
+        self._size = moving_mean(self._best(_HYPOPNEA_SENSORS, self._shown), 1 if self.strict else RATE_HZ + 1)
         self.blind = np.isnan(self._size)
+        paused = self._pauses()
+        self._down = (self._size <= self._limit) | paused
+        self.paused = paused & lasting(self._down, self.shortest_s + 2 * self._edge / RATE_HZ - self.strict * BLUR_S)
+        self.falls = self._falls()
 
     def candidates(self) -> list[Span]:
-        """Every stretch that meets a rule or comes near to it, in order and without overlap."""
-        reduced = self._reduced
-        found = [part for first, stop in runs(reduced).tolist() for part in self._parted(first, stop)]
-        shallow = runs(lasting(self._size <= self._limit + _NEAR_MARGIN, SHORTEST_S)).tolist()
-        found += [(first, stop) for first, stop in shallow if not reduced[first:stop].any()]
-        return sorted(((first + self._edge) / RATE_HZ, (stop - self._edge) / RATE_HZ) for first, stop in found)
+        """Every stretch in which breathing is down on its steady baseline for about the least duration, in order."""
+        stretches = runs(lasting(self._down, _NEARLY * self.shortest_s)).tolist()
+        if self.strict:
+            return [self.episode_in(first, stop) for first, stop in stretches]
+        return [((first + self._edge) / RATE_HZ, (stop - self._edge) / RATE_HZ) for first, stop in stretches]
+
+    def episode_in(self, first: int, stop: int) -> Span:
+        """The episode within the samples of a fall, which begin and end with half a breath of middling size."""
+        trim = self.shoulder
+        if self.strict and not (first < stop and np.median(self._size[first:stop]) < 2 * self._limit - 1):
+            trim = -round(BLUR_S / 2 * RATE_HZ)  # those half breaths were over the limit, and are not among the samples
+        return (first + trim) / RATE_HZ, (stop - trim) / RATE_HZ
 
     def drop(self, span: Span) -> Drop | None:
         """None where no sensor covers the stretch."""
-        at = grid(span)
         working = self.working(span)
-        if not working:
-            return None
-        flows = [role for role in _APNEA_SENSORS if role in working]
-        pause = _longest(self._paused[at])
-        is_apnea = pause[1] - pause[0] >= _THERMAL_PAUSE_S * RATE_HZ and span[1] - span[0] >= SHORTEST_S
-        depths = {role: _deepest(self.sizes[role][at]) for role in flows}
-        belts = [role for role in working if role in BELT_ROLES]
-        if not flows or (belts and not is_apnea and min(depths.values()) > self._limit >= _deepest(self._size[at])):
-            depths[belts[-1]] = _deepest(self._belts[at])
-        role = flows[0] if is_apnea and flows else min(depths, key=depths.__getitem__)
-        reduced = _longest(self._reduced[at] | (self._size[at] <= self._limit))
-        return Drop(
-            role,
-            float(self.sensors[role].baseline[at][0]),
-            max(0.0, 100 * (1 - depths[role])),
-            ((at.start + pause[0]) / RATE_HZ, (at.start + pause[1]) / RATE_HZ) if is_apnea else None,
-            (reduced[1] - reduced[0]) / RATE_HZ,
-            is_apnea and depths.get(Role.NASAL_PRESSURE, 0) > self._limit,
-        )
+        return (self._apnea_drop(span, working) or self._hypopnea_drop(span, working)) if working else None
 
     def working(self, span: Span) -> list[Role]:
         at = grid(span)
@@ -107,15 +131,26 @@ class Airflow:
 
     def touches_loss(self, span: Span, role: Role) -> bool:
         """Whether the sensor had no signal just before or after, so that the stretch has no true start or end."""
-        around = grid((span[0] - SHORTEST_S, span[1] + 2))
+        around = grid((span[0] - self.shortest_s, span[1] + 2))
         lost = self.sensors[role].lost
-        return span[0] < SHORTEST_S or around.stop > len(lost) or bool(lost[around].any())
+        return span[0] < self.shortest_s or around.stop > len(lost) or bool(lost[around].any())
 
     def swing(self, span: Span) -> float:
         """How far all the belts traveled, in times their baseline; 0 without a belt."""
         at, working = grid(span), self.working(span)
         sensors = [self.sensors[role] for role in working if role in BELT_ROLES]
         return min((float(np.ptp(sensor.wave[at]) / sensor.baseline[at][0]) for sensor in sensors), default=0.0)
+
+    @cached_property
+    def flow_size(self) -> Floats:
+        """The size on the apnea sensor."""
+        return self._best(_APNEA_SENSORS, self._shown)
+
+    @cached_property
+    def overall_size(self) -> Floats:
+        """The mean size of airflow and belts, which peaks where breathing recovers."""
+        belts = self._best(_BELTS, self._shown)
+        return np.where(np.isnan(belts), self._size, (self._size + belts) / 2)
 
     @cached_property
     def belt_slopes(self) -> tuple[Floats, Floats] | None:
@@ -129,61 +164,150 @@ class Airflow:
         agreement = np.sign(thorax * abdomen)[self.sizes[Role.ABDOMEN] > self._limit].sum()
         return thorax, abdomen if agreement >= 0 else -abdomen
 
-    def _belt_size(self) -> Floats:
-        """Of the belts' sum, which falls when they move in paradox; else of the one belt that works."""
-        thorax, abdomen, summed = (self.sizes.get(role, self._nothing) for role in BELT_ROLES)
-        both = (thorax + abdomen) / 2
-        if self.belt_slopes:
-            volume = np.cumsum(self.belt_slopes[0] + self.belt_slopes[1]) / 2
-            size = excursions(volume, self.sensors[Role.ABDOMEN].period_s) + 0 * both
-            both = np.minimum(both, size / baselines(size))
-        return _first_known([summed, both, abdomen, thorax])
+    def _apnea_drop(self, span: Span, working: Sequence[Role]) -> Drop | None:
+        at = grid(span)
+        role = next(role for role in _APNEA_SENSORS if role in working)
+        first, stop = _longest(self.paused[at])
+        width = min(self._pause_width(role), self._pause_width(Role.THERMAL_FLOW))
+        if stop - first < width - 1 or span[1] - span[0] < self.shortest_s - self.strict * BLUR_S:
+            return None
+        pause = slice(at.start + first, at.start + stop)
+        percent, threshold = self._deepest(role, pause, width), self._apnea_drops[role]
+        pressure = self._deepest(Role.NASAL_PRESSURE, at, width) if Role.NASAL_PRESSURE in working else None
+        if percent < round(threshold) and role is Role.THERMAL_FLOW and pressure is not None:
+            threshold = 100 - _AGREED * (100 - threshold)
+        if percent < round(threshold):
+            return None
+        return Drop(
+            role,
+            float(self.sensors[role].baseline[pause.start]),
+            percent,
+            (pause.start / RATE_HZ, pause.stop / RATE_HZ),
+            max(span[1] - span[0], self.shortest_s),
+            pressure is not None and pressure < 100 * (1 - self._limit),
+            round(threshold),
+            self._steady_span(role, span, pause.start),
+        )
 
-    def _hypopnea_size(self) -> Floats:
-        """By the flow sensor that fell most. A thermal sensor understates a fall, so the belts may bear it out."""
-        thermal, pressure, pap = (self.sizes.get(role, self._nothing) for role in FLOW_ROLES)
-        second = np.where(np.isnan(pressure) & (thermal <= _SHALLOW), self._belts, pressure)
-        return moving_mean(_first_known([pap, np.fmin(thermal, second), self._belts]), RATE_HZ + 1)
+    def _hypopnea_drop(self, span: Span, working: Sequence[Role]) -> Drop | None:
+        at = grid(span)
+        if not (fall := self.falls.deepest(at)):
+            return None
+        roles = [self._role_at(fall.center, (_HYPOPNEA_SENSORS, _BELTS)[row]) for row in fall.rows]
+        around = slice(max(at.start - self.shoulder, 0), at.stop + self.shoulder)
+        percent, (start_s, end_s) = fall.percent, self.episode_in(*self.falls.extent(fall, around))
+        if self.strict:
+            first, stop = (around.start + index for index in _longest(self._size[around] <= self._limit))
+            start_s, end_s = self.episode_in(first, stop)
+            # A brief fall is measured over its own length, or the breaths at its ends would make it look shallow.
+            if self.shortest_s / 2 <= min(end_s - start_s, span[1] - span[0]) < self.shortest_s:
+                percent = round(100 * (1 - np.median(self._size[first:stop])))
+        sensor = next(role for role in _APNEA_SENSORS if role in working)
+        lasting_percent = self._deepest(sensor, at, self._pause_width(sensor))
+        lowest = self._deepest(sensor, at, round(self.shortest_s / 2 * RATE_HZ))
+        return Drop(
+            roles[0],
+            fall.baselines[0],
+            percent,
+            None,
+            max(min(end_s - start_s, span[1] - span[0]), 0),
+            False,
+            self.rules.hypopnea_drop,
+            fall.side or self._steady_span(roles[0], span, max(fall.center - self.falls.half, 0)),
+            tuple(zip(roles, fall.percents, strict=True)) if fall.side else (),
+            NoApnea(sensor, lasting_percent, lowest, self._apnea_drops[sensor]),
+        )
+
+    def _deepest(self, role: Role, at: slice, width: int) -> int:
+        """The greatest fall that lasts `width` samples: on average, or in every breath if strict."""
+        size = self._shown[role][at]
+        width = min(len(size), width)
+        if self.strict:
+            least = np.lib.stride_tricks.sliding_window_view(size, width).max(axis=1).min()
+        else:
+            least = np.convolve(size, np.ones(width), mode="valid").min() / width
+        return max(0, round(100 * (1 - least)))
+
+    def _steady_span(self, role: Role, span: Span, index: int) -> Span:
+        """The two minutes before a stretch, or those after it where they set the baseline at that sample."""
+        if self._set_by_after[role][index]:
+            return span[1], min(span[1] + BASELINE_S, len(self.blind) / RATE_HZ)
+        return max(span[0] - BASELINE_S, 0.0), max(span[0], 0.0)
+
+    @cached_property
+    def _set_by_after(self) -> dict[Role, Mask]:
+        sensors = {role: self.sensors[role] for role in self.sizes}
+        return {role: s.baseline != baselines_each_side(s.excursion)[0] for role, s in sensors.items()}
+
+    def _role_at(self, index: int, roles: Sequence[Role]) -> Role:
+        return next(role for role in roles if role in self._shown and not np.isnan(self._shown[role][index]))
+
+    def _best(self, roles: Sequence[Role], values: dict[Role, Floats]) -> Floats:
+        """At each sample, the value of the first of these sensors that works."""
+        best = self._nothing
+        for role in roles:
+            if role in values:
+                best = np.where(np.isnan(best), values[role], best)
+        return best
+
+    def _belt_size(self) -> Floats:
+        """The mean size of the belts that work, or the size of their sum where they move in paradox."""
+        belts = dict(self.sizes)
+        if self.belt_slopes:
+            both = (belts[Role.THORAX] + belts[Role.ABDOMEN]) / 2
+            volume = np.cumsum(self.belt_slopes[0] + self.belt_slopes[1]) / 2
+            size = excursions(volume, self.sensors[Role.ABDOMEN].period_s, self.rules.for_children) + 0 * both
+            summed = size / baselines(size)
+            both = np.where(summed < _PARADOX * both, summed, both)
+            belts[Role.ABDOMEN] = np.where(np.isnan(both), belts[Role.ABDOMEN], both)
+        return self._best(_BELTS, belts)
+
+    def _falls(self) -> Falls:
+        """On the hypopnea sensor. The belts join in where that is a thermal one."""
+        baseline = {role: self.sensors[role].baseline + 0 * size for role, size in self._shown.items()}
+        excursion = {role: size * baseline[role] for role, size in self._shown.items()}
+        thermal = np.isnan(self._best(_HYPOPNEA_SENSORS[:2], self.sizes))
+        thermal &= ~np.isnan(self.sizes.get(Role.THERMAL_FLOW, self._nothing))
+        rows = [self._best(_HYPOPNEA_SENSORS, excursion), np.where(thermal, self._best(_BELTS, excursion), np.nan)]
+        return Falls(
+            np.array(rows[:1] if np.isnan(rows[1]).all() else rows),
+            self._best(_HYPOPNEA_SENSORS, baseline),
+            self.shortest_s,
+            self._limit if self.strict else None,
+        )
+
+    def _pause_width(self, role: Role) -> int:
+        share = _THERMAL_PAUSE if role is Role.THERMAL_FLOW else _FLOW_PAUSE
+        return round((self.shortest_s - BLUR_S if self.strict else share * self.shortest_s) * RATE_HZ) | 1
 
     def _pauses(self) -> Mask:
-        """By the apnea sensor, or nearly so while nasal pressure shows an apnea too."""
-        thermal, pressure, pap = (self.sizes.get(r, self._nothing) / self._apnea_limits[r] for r in FLOW_ROLES)
-        agreed = np.where(pressure <= 1, thermal / 1.25, thermal)
-        depth = _first_known([pap, agreed, pressure, self._belts / self._apnea_limits[Role.BELT_SUM]])
-        on_thermal = np.isnan(pap) & ~np.isnan(thermal)
-        return np.where(on_thermal, _quiet(depth, _THERMAL_PAUSE_S), _quiet(depth, _FLOW_PAUSE_S))
-
-    def _parted(self, first: int, stop: int) -> list[tuple[int, int]]:
-        """Cut between apneas where the breaths that part them stay under the baseline."""
-        paused = self._paused[first:stop]
-        if not paused.any():
-            return [(first, stop)]
-        low = runs(~lasting((self._size[first:stop] >= _RECOVERY) & ~paused, _BLIP_S)).tolist()
-        apneas = [(first + a, first + b) for a, b in low if paused[a:b].any()]
-        return [(first, stop)] if len(apneas) == 1 and stop - first < 3 * (apneas[0][1] - apneas[0][0]) else apneas
+        """Where the apnea sensor is under its limit on average, with no real breath, for long enough."""
+        depths = {role: size / (1 - self._apnea_drops[role] / 100) for role, size in self._shown.items()}
+        if not self.strict and {Role.THERMAL_FLOW, Role.NASAL_PRESSURE} <= depths.keys():
+            depths[Role.THERMAL_FLOW] /= np.where(depths[Role.NASAL_PRESSURE] <= 1, _AGREED, 1)
+        depth = self._best(_APNEA_SENSORS, depths)
+        thermal, pap = (~np.isnan(depths.get(role, self._nothing)) for role in (Role.THERMAL_FLOW, Role.PAP_FLOW))
+        on_thermal, on_flow = (
+            _quiet(depth, self._pause_width(role), 1.0 if self.strict else _RIPPLE)
+            for role in (Role.THERMAL_FLOW, Role.PAP_FLOW)
+        )
+        return np.where(thermal & ~pap, on_thermal, on_flow)
 
 
-def _quiet(depth: Floats, seconds: float) -> Mask:
-    """The stretches of that length whose depth is 1 or less on average, with no real breath in them."""
-    width = round(seconds * RATE_HZ) | 1
-    centers = (moving_mean(depth, width) <= 1) & (rolling(np.maximum, depth, width) <= _RIPPLE)
-    return rolling(np.maximum, centers.astype(float), width) > 0
+def _by_breaths_before(sensor: Breathing) -> Breathing:
+    """The sensor with the baseline of the published rules, on which later breaths have no say."""
+    before = baselines_each_side(sensor.excursion)[0]
+    return replace(sensor, baseline=np.where(sensor.lost | np.isnan(before), sensor.baseline, before))
 
 
-def _first_known(choices: list[Floats]) -> Floats:
-    known = choices[0]
-    for choice in choices[1:]:
-        known = np.where(np.isnan(known), choice, known)
-    return known
+def _quiet(depth: Floats, width: int, most: float) -> Mask:
+    """The stretches of `width` samples whose depth is 1 or less on average, and never over `most`."""
+    centers = (moving_mean(depth, width) <= 1) & (rolling(np.maximum, depth, width) <= most)
+    return rolling(np.maximum, centers, width)  # type: ignore[arg-type, return-value]
 
 
 def _longest(mask: Mask) -> tuple[int, int]:
-    edges = np.zeros(len(mask) + 2, dtype=bool)
-    edges[1:-1] = mask
-    turns = np.flatnonzero(edges[1:] != edges[:-1]).tolist()
-    return max(zip(turns[::2], turns[1::2], strict=True), key=lambda run: run[1] - run[0], default=(0, 0))
-
-
-def _deepest(size: Floats) -> float:
-    width = min(len(size), round(_THERMAL_PAUSE_S * RATE_HZ))
-    return float(np.convolve(size, np.ones(width), mode="valid").min() / width)
+    if not mask.any():
+        return 0, 0
+    first, stop = max(runs(mask).tolist(), key=lambda run: run[1] - run[0])
+    return first, stop

@@ -6,6 +6,7 @@ import numpy as np
 
 from apneaviewer.detectors.aasm.airflow import Airflow, grid
 from apneaviewer.model import Episode, EpisodeType, Evidence
+from apneaviewer.model.language import english
 
 _CENTRAL = (EpisodeType.CENTRAL_APNEA, EpisodeType.CENTRAL_HYPOPNEA)
 _CYCLE_S = (40, 120)
@@ -45,7 +46,9 @@ def _is_cycle(first: Episode, second: Episode, airflow: Airflow) -> bool:
 
 def _period(row: Sequence[Episode]) -> Episode:
     cycle_s = (row[-1].onset_s - row[0].onset_s) / (len(row) - 1)
-    verdict = f"{len(row)} central events in a row, with waxing and waning breathing in a cycle of {cycle_s:.0f} s."
+    verdict = english(
+        "{count} central events in a row, with waxing and waning breathing in a cycle of {cycle} s."
+    ).format(count=len(row), cycle=f"{cycle_s:.0f}")
     confidence = round(min(0.4 + 0.05 * len(row), 0.95), 2)
     duration_s = row[-1].end_s - row[0].onset_s
     return Episode(

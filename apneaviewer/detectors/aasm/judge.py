@@ -5,21 +5,37 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from apneaviewer.detectors.aasm.airflow import Airflow, Drop, grid
-from apneaviewer.detectors.aasm.oximeter import estimate_delay_s, rule_on_dip, span_behind
-from apneaviewer.detectors.aasm.rules import Rules, Ruling
+from apneaviewer.detectors.aasm.oximeter import rule_on_dip, span_behind
+from apneaviewer.detectors.aasm.rules import LEAST_RISE, Rules, Ruling
+from apneaviewer.detectors.aasm.search import Search
 from apneaviewer.detectors.aasm.settings import SHORTEST_S, AasmSettings
 from apneaviewer.detectors.settings import build_parameters
-from apneaviewer.model import Episode, EpisodeType, Evidence, Progress, Recording, Setting, Span, no_progress
-from apneaviewer.signals.oximetry import Dip
+from apneaviewer.model import (
+    ADULT_3,
+    Episode,
+    EpisodeType,
+    Evidence,
+    Progress,
+    Recording,
+    RuleSet,
+    Setting,
+    Span,
+    no_progress,
+)
+from apneaviewer.model.language import english
+from apneaviewer.signals.oximetry import ROUNDING, Dip
 from apneaviewer.signals.vitals import Vitals
 
 _NEIGHBORHOOD_S = 180
 _FEWEST_NEIGHBORS = 3
-_FIRM_POINTS = 2.5
 
 
 class Judge:
-    """Building one reads the whole night, so do it in a worker. `settings` are those of the aasm detector."""
+    """Building one reads the whole night, so do it in a worker. `settings` are those of the aasm detector.
+
+    With `published`, it judges by the letter of that rule set instead: one apnea drop for every sensor, a fall that
+    every breath must show against steady breathing, and none of the scorer's allowances or doubts.
+    """
 
     def __init__(
         self,
@@ -28,48 +44,80 @@ class Judge:
         arousals: Sequence[Episode] = (),
         settings: Mapping[str, Setting] | None = None,
         progress: Progress = no_progress,
+        published: RuleSet | None = None,
     ) -> None:
         self._settings = build_parameters(AasmSettings, settings or {})
         self._vitals = vitals
         self._progress = progress
-        self.airflow = Airflow(recording, self._settings, progress)
+        self.airflow = Airflow(recording, self._settings, progress, published)
         self._rules = Rules(recording, vitals, self.airflow, arousals, self._settings)
-        self._drops = {span: drop for span in self.airflow.candidates() if (drop := self.airflow.drop(span))}
-        self._clear = [span for span, drop in self._drops.items() if self._is_clear(drop)]
-        self._delay_s = estimate_delay_s([end for _, end in self._clear], vitals.dips)
-        self._dips = dict(zip(self._clear, self._pair(self._clear), strict=True))
-        self._firm_onsets = [span[0] for span in self._clear if self._is_firm(span)]
+        search = Search(self.airflow, vitals, arousals)
+        self._delay_s, self._found = search.delay_s, dict(sorted(search.found.items()))
+        self._firm_onsets = [span[0] for span, found in self._found.items() if self._is_firm(*found)]
 
     def judge(self, start_s: float, end_s: float) -> Episode:
-        """The stretch with its evidence, typed as the rules make it, or as OTHER where it meets none."""
+        """The stretch with its evidence, typed as the rules make it, or as OTHER where it meets none.
+
+        If it meets a rule and the scorer found no episode there, the verdict says why.
+        """
         span = (start_s, end_s)
-        rivals = [(a, b) for a, b in self._clear if 0 <= max(start_s - b, a - end_s) < _NEIGHBORHOOD_S]
-        dip = self._pair([span, *rivals])[0]
+        near = {
+            other: self._rule_on(other)
+            for other in self._found
+            if max(start_s - other[1], other[0] - end_s) < _NEIGHBORHOOD_S
+        }
+        touched = [ruling for ruling in near.values() if ruling[0].overlap_s(*span)]
+        rivals = [episode for episode, met in near.values() if met and not episode.overlap_s(*span)]
+        dip = self._found[span][1] if span in self._found else self._own_dip(span, rivals)
         if drop := self.airflow.drop(span):
             episode, met = self._rules.apply(span, drop, dip, self._is_alone(span))
+            if met and not self.airflow.strict and not any(scored for _, scored in touched):
+                episode = self._with_why_not(episode, [miss for miss, _ in touched])
         elif not (self._vitals.spo2 and self.airflow.blind[grid(span)].all()):
-            verdict = Evidence("No breathing sensor gave signal throughout, so this stretch cannot be scored.")
-            episode, met = Episode(start_s, end_s - start_s, EpisodeType.HYPOPNEA, evidence=verdict), False
+            verdict = english("No breathing sensor gave signal throughout, so this stretch cannot be scored.")
+            episode, met = Episode(start_s, end_s - start_s, EpisodeType.HYPOPNEA, evidence=Evidence(verdict)), False
         else:
             episode, met = rule_on_dip(span, dip, self._settings)
-        neighbors = [Episode(a, b - a, EpisodeType.HYPOPNEA) for a, b in rivals]
-        episode = self._vitals.measure([episode, *neighbors])[0]
-        return episode if met else replace(episode, type=EpisodeType.OTHER)
+        episode = self._vitals.measure([episode, *rivals])[0]
+        return episode if met else replace(episode, type=EpisodeType.OTHER, confidence=None)
 
     def rulings(self) -> list[Ruling]:
         """On every stretch of the night that meets a rule or comes near to one."""
-        dips = dict(self._dips)
-        # What is too short or too shallow gets only the dips that are left over.
-        taken = set(dips.values())
-        rest = [span for span in self._drops if span not in dips]
-        dips |= {span: dip for span, dip in zip(rest, self._pair(rest), strict=True) if dip not in taken}
         rulings = []
-        for done, (span, drop) in enumerate(self._drops.items()):
+        for done, span in enumerate(self._found):
             if done % 200 == 0:
-                self._progress(0.7 + 0.25 * done / len(self._drops))
-            if span in dips and (dips[span] or self._is_clear(drop)):
-                rulings.append(self._rules.apply(span, drop, dips[span], self._is_alone(span)))
+                self._progress(0.7 + 0.25 * done / len(self._found))
+            drop, dip = self._found[span]
+            if dip or (drop.percent >= drop.threshold and drop.reduced_s >= self.airflow.shortest_s):
+                rulings.append(self._rule_on(span))
         return sorted([*rulings, *self._rulings_from_spo2()], key=lambda ruling: ruling[0].onset_s)
+
+    def _rule_on(self, span: Span) -> Ruling:
+        return self._rules.apply(span, *self._found[span], self._is_alone(span))
+
+    def _own_dip(self, span: Span, rivals: Sequence[Episode]) -> Dip | None:
+        """The dip that follows a stretch, unless it belongs to a scored episode beside it."""
+        delays_s = [(rival.nadir_time_s or rival.end_s + self._delay_s) - rival.end_s for rival in rivals]
+        spans = [(rival.onset_s, rival.end_s) for rival in rivals]
+        return self._vitals.pair_dips([span, *spans], [self._delay_s, *delays_s])[0]
+
+    def _with_why_not(self, episode: Episode, misses: Sequence[Episode]) -> Episode:
+        assert episode.evidence
+        miss = max(misses, key=lambda miss: miss.overlap_s(episode.onset_s, episode.end_s), default=None)
+        if miss and miss.evidence:
+            template = english("{verdict} It was not scored, because the scorer draws it as {seconds} s: {reason}")
+            fields = {"seconds": f"{miss.duration_s:.0f}", "reason": miss.evidence.verdict}
+        elif episode.nadir_time_s is not None:
+            template = english(
+                "{verdict} It was not scored, because the scorer takes one fall for each dip, the deepest that ends "
+                "about {delay} s before SpO2 turns up, and this is not that one."
+            )
+            fields = {"delay": f"{self._delay_s:.0f}"}
+        else:
+            template = english("{verdict} It was not scored, because the scorer found no clear start and end to it.")
+            fields = {}
+        verdict = template.format(verdict=episode.evidence.verdict, **fields)
+        return replace(episode, evidence=replace(episode.evidence, verdict=verdict))
 
     def _rulings_from_spo2(self) -> list[Ruling]:
         rulings, last_end_s = [], 0.0
@@ -82,12 +130,12 @@ class Judge:
             last_end_s = end_s if rulings[-1][1] else last_end_s
         return rulings
 
-    def _is_firm(self, span: Span) -> bool:
-        """Whether it shows that the sleeper is having episodes, and is not awake and restless."""
-        dip = self._dips[span]
+    def _is_firm(self, drop: Drop, dip: Dip | None) -> bool:
+        """Whether a stretch shows that the sleeper is having episodes, and is not awake and restless."""
         if not self._vitals.spo2:
-            return bool(self._drops[span].pause)
-        return dip is not None and dip.rise >= _FIRM_POINTS
+            return bool(drop.pause)
+        plain = drop.pause or (drop.percent >= ADULT_3.hypopnea_drop and drop.reduced_s >= self.airflow.shortest_s)
+        return bool(plain and dip and dip.rise >= LEAST_RISE - ROUNDING)
 
     def _is_alone(self, span: Span) -> bool:
         first, before, after, stop = (
@@ -95,9 +143,3 @@ class Judge:
             for time_s in (span[0] - _NEIGHBORHOOD_S, span[0] - 1, span[1] - 1, span[1] + _NEIGHBORHOOD_S)
         )
         return (before - first) + (stop - after) < _FEWEST_NEIGHBORS
-
-    def _is_clear(self, drop: Drop) -> bool:
-        return bool(drop.pause) or (drop.reduced_s >= SHORTEST_S and drop.percent >= self._settings.hypopnea_drop)
-
-    def _pair(self, spans: Sequence[Span]) -> list[Dip | None]:
-        return self._vitals.pair_dips(spans, [self._delay_s] * len(spans))

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from apneaviewer.detectors.aasm.rules import Ruling, points, with_dip
+from apneaviewer.detectors.aasm.rules import Ruling, is_desaturation, points, with_dip
 from apneaviewer.detectors.aasm.settings import SHORTEST_S, AasmSettings
-from apneaviewer.model import Episode, EpisodeType, Evidence, Span
+from apneaviewer.model import ADULT_3, Episode, EpisodeType, Evidence, Span
+from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import ROUNDING, Dip
 from apneaviewer.signals.vitals import TYPICAL_DELAY_S
 
@@ -16,16 +17,16 @@ _LONGEST_EVENT_S = 60
 
 
 def estimate_delay_s(ends_s: Sequence[float], dips: Sequence[Dip]) -> float:
-    """The commonest time from the end of a clear drop in breathing to a nadir."""
-    nadirs = np.array([dip.nadir_s for dip in dips if dip.depth >= 3 - ROUNDING])
+    """The commonest time from the end of a fall in breathing to the moment that SpO2 turns up."""
+    turns = np.array([dip.turn_s for dip in dips if is_desaturation(dip, ADULT_3)])
     shifted = np.add.outer(_DELAYS_S, ends_s)
     hits = sum(
-        (np.searchsorted(nadirs, shifted + reach) - np.searchsorted(nadirs, shifted - reach)).sum(axis=1)
+        (np.searchsorted(turns, shifted + reach) - np.searchsorted(turns, shifted - reach)).sum(axis=1)
         for reach in (3, 6)
     )
     if np.max(hits) < 2 * _FEWEST_FOR_DELAY:
         return TYPICAL_DELAY_S
-    # In a regular run of episodes the next nadir fits nearly as well, so the shorter delay is preferred.
+    # In a regular run of episodes the next dip fits nearly as well, so the shorter delay is preferred.
     return float(_DELAYS_S[np.argmax(hits * (1 - _DELAYS_S / 150))])
 
 
@@ -36,15 +37,22 @@ def span_behind(dip: Dip) -> Span:
 
 
 def rule_on_dip(span: Span, dip: Dip | None, settings: AasmSettings) -> Ruling:
-    met = dip is not None and dip.depth >= settings.spo2_alone_points - ROUNDING
-    if not dip:
-        verdict = "There is no breathing signal here, and no desaturation followed."
-    elif met:
-        verdict = f"SpO2 fell {points(dip.depth)}; without a breathing signal, apnea and hypopnea cannot be told apart."
-    else:
-        verdict = f"SpO2 fell only {points(dip.depth)}, and by SpO2 alone an event needs {settings.spo2_alone_points}."
-    findings = (f"SpO2 fell to {dip.nadir:.0f} %.", "Onset and duration are estimated from the dip.") if dip else ()
-    confidence = round(min(0.1 + 0.1 * dip.depth, 0.8), 2) if dip and met else None
+    """The ruling on a stretch without a breathing signal. A near miss has a confidence too, which ranks it."""
     kind = EpisodeType.RESPIRATORY_EVENT
-    episode = Episode(span[0], span[1] - span[0], kind, confidence=confidence, evidence=Evidence(verdict, findings))
-    return with_dip(episode, dip), met
+    if not dip:
+        verdict = english("There is no breathing signal here, and no desaturation followed.")
+        return Episode(span[0], span[1] - span[0], kind, evidence=Evidence(verdict)), False
+    if met := dip.depth >= settings.spo2_alone_points - ROUNDING:
+        verdict = english("SpO2 fell {fall}; without a breathing signal, apnea and hypopnea cannot be told apart.")
+    else:
+        verdict = english("SpO2 fell only {fall}, and by SpO2 alone an event needs {least}.")
+    least = settings.spo2_alone_points
+    findings = (
+        english("SpO2 fell to {nadir} %; the threshold is a fall of {least} points from the peak before.").format(
+            nadir=f"{dip.nadir:.0f}", least=least
+        ),
+        english("Onset and duration are estimated from the dip."),
+    )
+    confidence = round(min(0.1 + 0.1 * dip.depth, 0.8) if met else min(0.1 * dip.depth, 0.49), 2)
+    evidence = Evidence(verdict.format(fall=points(dip.depth), least=least), findings)
+    return with_dip(Episode(span[0], span[1] - span[0], kind, confidence=confidence, evidence=evidence), dip), met
