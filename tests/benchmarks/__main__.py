@@ -51,6 +51,7 @@ def main(folder):
         write_night(path, hours, fast)
     ours, peers = "tests.benchmarks.ours", "tests.benchmarks.peers"
     browser, browse, long_browse = measure((peers, "browser", psg), (ours, "browse", psg), (ours, "browse", long_psg))
+    (epochs,) = measure((ours, "epochs", psg))
     sketch, episodes = measure((peers, "sketch", psg), (ours, "episodes", psg))
     peer, scorer, long_scorer, command = measure(
         (peers, "scorer", polygraphy),
@@ -72,12 +73,21 @@ def main(folder):
     print("| Work | apneaviewer | Beside it | Its figure over ours |\n|---|---|---|---|")
     beside("Start to first traces", "mne-qt-browser", browser["start_s"], browse["start_s"], "s")
     beside("Page turn, 20 channels", "mne-qt-browser", browser["turn_ms"], browse["turn_ms"], "ms")
+    beside("Jump to a page that was not read ahead", "mne-qt-browser", browser["turn_ms"], browse["jump_ms"], "ms")
     beside("Peak memory while browsing", "mne-qt-browser", browser["memory_mb"], browse["memory_mb"], "MB")
     beside("Page turn, breathing montage, 3,000 episodes", "bare sketch", sketch["turn_ms"], episodes["turn_ms"], "ms")
     beside("`detect`, whole process", "psgscoring", peer["process_s"], command["process_s"], "s")
     beside("`aasm`, the scoring alone", "psgscoring", peer["scoring_s"], scorer["scoring_s"], "s")
     beside("Page turn, 20 channels, 8 h", "ours at 80 h", long_browse["turn_ms"], browse["turn_ms"], "ms")
     beside("`aasm`, 8 h", "ours at 80 h", long_scorer["scoring_s"], scorer["scoring_s"], "s")
+    alone("Next epoch, 20 channels in both panes with filters", f"{epochs['epoch_ms']:.1f} ms")
+    alone("Peak memory while stepping through them", f"{epochs['memory_mb']:.0f} MB")
+    alone(
+        "Staging at ten keys a second",
+        "{lost_keys:.0f} of {keys:.0f} lost; {key_ms:.0f} ms to the next epoch, {slowest_key_ms:.0f} ms at most".format(
+            **epochs
+        ),
+    )
     alone("Slowest of the five published methods", f"{scorer['slowest_method_s']:.2f} s")
     alone("Zoom to the whole night, 3,000 episodes", f"{episodes['zoom_ms']:.0f} ms")
     alone("Longest stall while six detectors run", f"{stall['stall_ms']:.0f} ms")

@@ -31,10 +31,12 @@ def wait_until(condition):
     settle()
 
 
-def median_ms(action, repeats=30):
-    """Of an action and the painting that follows it."""
+def median_ms(action, repeats=30, between=None):
+    """Of an action and the painting that follows it. `between` runs before each, and is not timed."""
     times = []
     for turn in range(repeats):
+        if between:
+            between()
         began = time.perf_counter()
         action(turn)
         settle()

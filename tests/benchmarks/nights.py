@@ -41,7 +41,7 @@ def write_night(path, hours, with_fast_channels):
     random = np.random.default_rng(0)
     for label in FAST_LABELS if with_fast_channels else ():
         noise = np.convolve(random.normal(0, 8, 256 * 607), np.hanning(12), "same")
-        channels.append(Channel.from_values(f"EEG {label}", "uV", 256, noise))
+        channels.append(Channel.from_values(label, "uV", 256, noise))
     duration_s = hours * 3600
     recording = replace(night, channels=tuple(_repeated(c, duration_s) for c in channels), duration_s=duration_s)
     write_edf_recording(path, recording, Scoring(""))

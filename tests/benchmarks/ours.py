@@ -3,6 +3,7 @@
 import time
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from tests.benchmarks.measuring import WINDOW_SIZE, median_ms, peak_memory_mb, report, run_probe, settle, wait_until
 
@@ -15,10 +16,54 @@ def _window(path):
 
     window = open_window(Path(path), (), demo=False)
     window.resize(*WINDOW_SIZE)
-    wait_until(lambda: window.session.is_open)
-    report(shown_at=time.time())
+    wait_until(lambda: window.session.is_open and _is_drawn(window))
+    report(shown_at=time.time(), shown_cpu_s=time.process_time())
     wait_until(lambda: not window.busy)
     return window
+
+
+def _is_drawn(window):
+    return all(row.data for pane in window.workbench.panes if pane.isVisible() for row in pane.page.rows)
+
+
+def _turn_ms(window, turn, repeats=60):
+    """From a move to the painted traces. Between two, the window gets the moment that any reader leaves it."""
+
+    def move(number):
+        turn(number)
+        while not _is_drawn(window):
+            settle()
+
+    return median_ms(move, repeats, between=lambda: wait_until(lambda: not window.workbench.busy))
+
+
+def _show_plain(window, count):
+    """The first channels in one pane without filters, as the peers show them."""
+    from apneaviewer.review.montage import Montage, Trace
+    from apneaviewer.signals.leads import Lead
+
+    window.workbench.montage.restore(Montage(tuple(Trace(Lead(index)) for index in range(count))))
+    wait_until(lambda: not window.busy)
+
+
+def _show_all_filtered(window):
+    from apneaviewer.signals.leads import Lead
+
+    window.workbench.montage.show([Lead(index) for index in range(20)])
+    wait_until(lambda: not window.busy)
+    assert sum(bool(row.source.filters) for pane in window.workbench.panes for row in pane.page.rows) >= 17
+
+
+def _start_review(window, source):
+    from apneaviewer.review.review import Review
+    from apneaviewer.review.store import review_file, review_path
+
+    session = window.session
+    window.controllers.saving.keep_in(review_file(review_path(session.recording, "benchmark")))
+    session.set_review(Review.start("benchmark", source, session.study.vitals))
+    wait_until(lambda: not window.busy)
+    window.activateWindow()
+    wait_until(window.isActiveWindow)
 
 
 def _many_episodes(window, count):
@@ -31,18 +76,49 @@ def _many_episodes(window, count):
 
 def browse(path):
     window = _window(path)
-    window.workbench.montage.show(list(range(20)))
-    wait_until(lambda: not window.busy)
-    report(turn_ms=median_ms(lambda _: window.viewports.breathing.scroll(1), 80), memory_mb=peak_memory_mb())
+    view = window.viewports.breathing
+    _show_plain(window, 20)
+    report(turn_ms=_turn_ms(window, lambda _: view.scroll(1)))
+    report(jump_ms=_turn_ms(window, lambda turn: view.show(turn * 7919 % 28_000), 30), memory_mb=peak_memory_mb())
+
+
+def epochs(path):
+    """Both panes with their filters: stepping through epochs, then staging them at ten keys a second."""
+    from PySide6.QtTest import QTest
+
+    from apneaviewer import read_scoring
+    from apneaviewer.model import Stage
+
+    window = _window(path)
+    _show_all_filtered(window)
+    window.viewports.show_epoch_at(3600)
+    report(epoch_ms=_turn_ms(window, lambda _: window.viewports.step_epoch(1)), memory_mb=peak_memory_mb())
+
+    _start_review(window, window.session.current)
+    window.viewports.show_epoch_at(0)
+    stages = {"0": Stage.WAKE, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "5": Stage.REM}
+    keys, delays_s, began = "0122352" * 15, [], time.perf_counter()
+    for number, key in enumerate(keys, 1):
+        due = began + number / 10
+        wait_until(lambda due=due: time.perf_counter() >= due)
+        QTest.keyClick(window.workbench.traces, key)
+        settle()
+        delays_s.append(time.perf_counter() - due)
+    review = window.controllers.saving.path
+    window.close()
+    saved = read_scoring(review).hypnogram.stages
+    review.unlink()
+    lost = sum(stages[key] is not stage for key, stage in zip(keys, saved[: len(keys)], strict=True))
+    report(keys=len(keys), lost_keys=lost, key_ms=1000 * median(delays_s), slowest_key_ms=1000 * max(delays_s))
 
 
 def episodes(path):
     window = _window(path)
     view = window.viewports.breathing
     window.session.put_scoring(_many_episodes(window, 3000), make_current=True)
-    wait_until(lambda: not window.busy)
-    report(turn_ms=median_ms(lambda _: view.scroll(1)))
-    report(zoom_ms=median_ms(lambda turn: view.show(0, view.whole_s - turn % 2), 10))
+    _show_plain(window, 7)
+    report(turn_ms=_turn_ms(window, lambda _: view.scroll(1), 30))
+    report(zoom_ms=_turn_ms(window, lambda turn: view.show(0, view.whole_s - turn), 10))
 
 
 def edit(path):
@@ -50,17 +126,10 @@ def edit(path):
     from PySide6.QtCore import Qt
     from PySide6.QtTest import QTest
 
-    from apneaviewer.review.review import Review
-    from apneaviewer.review.store import review_file, review_path
-
     window = _window(path)
     session, source = window.session, _many_episodes(window, 5000)
     session.put_scoring(source)
-    window.controllers.saving.keep_in(review_file(review_path(session.recording, "benchmark")))
-    session.set_review(Review.start("benchmark", source, session.study.vitals))
-    wait_until(lambda: not window.busy)
-    window.activateWindow()
-    wait_until(window.isActiveWindow)
+    _start_review(window, source)
     keys, times, until_all = (Qt.Key.Key_Space, Qt.Key.Key_H, Qt.Key.Key_X, Qt.Key.Key_C), [], []
     for turn in range(60):
         times.append(median_ms(lambda _, key=keys[turn % 4]: QTest.keyClick(window.workbench.traces, key), 1))

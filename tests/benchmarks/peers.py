@@ -25,7 +25,7 @@ def sketch(path):
     from apneaviewer import read_recording
 
     pg.mkQApp()
-    signals = [channel.read() for channel in read_recording(path).channels if channel.role]
+    signals = [channel.read() for channel in read_recording(path).channels[:7]]
     scales = [(np.median(s.values), 2 * np.ptp(np.percentile(s.values, (2, 98))) or 1) for s in signals]
     plot = pg.PlotWidget()
     curves = [pg.PlotCurveItem() for _ in signals]

@@ -126,7 +126,7 @@ def test_sign_off_locks_the_keys_and_unlocking_frees_them(scorer):
 def test_a_recording_that_shrinks_gives_a_message_and_the_review_is_safe(scorer, night_file):
     scorer.wait()
     night_file.write_bytes(night_file.read_bytes()[:5000])
-    scorer.press("Down", "X")
+    scorer.press("Down", "X", "End")
     scorer.traces.viewport().repaint()
     scorer.qtbot.waitUntil(lambda: "become shorter" in scorer.messages)
     assert read_scoring(wait_until_saved(scorer)).episodes[0].status is Status.REJECTED
