@@ -123,7 +123,11 @@ def test_sign_off_locks_the_keys_and_unlocking_frees_them(scorer):
     assert scorer.episodes[0].status is Status.REJECTED
 
 
-def test_a_recording_that_shrinks_gives_a_message_and_the_review_is_safe(scorer, night_file):
+def test_a_recording_that_shrinks_gives_a_message_and_the_review_is_safe(new_user, night_file, monkeypatch):
+    monkeypatch.setattr("apneaviewer.formats.edf.recording._BLOCK_BYTES", 10_000)  # or the whole file is in memory
+    scorer = new_user()
+    scorer.open(night_file)
+    scorer.start_review()
     scorer.wait()
     night_file.write_bytes(night_file.read_bytes()[:5000])
     scorer.press("Down", "X", "End")
