@@ -4,21 +4,32 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from apneaviewer.formats.common.free_text import known_words, plain_channel
+from apneaviewer.formats.common.roles import guess_role
 from apneaviewer.model import ApneaViewerError, Channel, Episode, EpisodeType, Hypnogram, Recording, Scoring, Span
 from apneaviewer.model.signal import sample_range
 
 
+def _plain_label(channel: Channel) -> str:
+    label = known_words(channel.label)
+    if label == channel.label or not channel.role:
+        return label or "Channel"
+    guess = guess_role(label, known_words(channel.unit))
+    return label if guess and guess[0] is channel.role else channel.role.label
+
+
 def cut_recording(recording: Recording, span: Span, channels: Sequence[int] | None = None) -> Recording:
-    """Without name, date, clock time or file. Time 0 is the start of the span."""
+    """Without name, date, clock time, file or free text. Time 0 is the start of the span."""
     start_s, end_s = max(0.0, span[0]), min(recording.duration_s, span[1])
     if end_s - start_s < 1:
         raise ApneaViewerError(f"{recording.name}: the stretch from {span[0]:g} s to {span[1]:g} s holds no signal")
 
     def cut(channel: Channel) -> Channel:
         origin, stop = sample_range(start_s, end_s, channel.rate_hz, channel.n_samples)
-        # The transducer field is free text, which can name a device or a laboratory.
         return replace(
             channel,
+            label=_plain_label(channel),
+            unit=known_words(channel.unit),
             n_samples=stop - origin,
             read_samples=lambda first, last: channel.read_samples(origin + first, origin + last),
             transducer=channel.role.label if channel.role else "",
@@ -35,11 +46,13 @@ def cut_scoring(scoring: Scoring, span: Span) -> Scoring:
     """What lies in the span, timed from its start. Notes and unknown labels are free text, and are left out."""
     start_s, end_s = span
     episodes = tuple(
-        Episode(max(e.onset_s, start_s), e.overlap_s(*span), e.type, channel=e.channel, status=e.status)
+        Episode(max(e.onset_s, start_s), e.overlap_s(*span), e.type, channel=plain_channel(e), status=e.status)
         for e in scoring.episodes
         if e.overlap_s(*span) > 0 and e.type is not EpisodeType.OTHER
     )
-    windows = tuple(w for w in scoring.windows if start_s <= w.onset_s and w.end_s <= end_s)
+    windows = tuple(
+        replace(w, label=known_words(w.label)) for w in scoring.windows if start_s <= w.onset_s and w.end_s <= end_s
+    )
     hypnogram = None
     if grid := scoring.hypnogram:
         # Epochs are laid anew from the excerpt's start, each with the stage at its middle.

@@ -92,9 +92,9 @@ class Review:
         source: Scoring | None,
         vitals: Vitals,
         hypnogram: Hypnogram | None = None,
-        channel_labels: Collection[str] | None = None,
+        channel_labels: Collection[str] = (),
     ) -> "Review":
-        """From a copy of `source`, or from nothing. An imported artifact may name only one of `channel_labels`."""
+        """From a copy of `source`, or from nothing. `channel_labels` are the recording's, which artifacts may name."""
         source = source and without_free_text(source, channel_labels)
         copied = source or Scoring("")
         episodes = [
