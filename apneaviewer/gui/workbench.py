@@ -73,6 +73,7 @@ class Workbench(QWidget):
         for pane in self.panes:
             pane.hovered.connect(self._show_cursor)
             pane.channel_menu_requested.connect(self._show_channel_menu)
+            pane.episode_menu_requested.connect(self.editing.episode_menu.popup)
             pane.settings_requested.connect(self.channels.settings.trigger)
             pane.failed.connect(self._tell_failure, Qt.ConnectionType.QueuedConnection)  # it comes during painting
         self._show_night()

@@ -58,11 +58,11 @@ class User:
         page = self.traces.page
         return QPoint(round(page.x(time_s)), round((page.rows[row].top + page.rows[row].bottom) / 2))
 
-    def click(self, time_s):
-        QTest.mouseClick(self.traces.viewport(), LEFT, NO_MODIFIER, self.point_at(time_s))
+    def click(self, time_s, row=0):
+        QTest.mouseClick(self.traces.viewport(), LEFT, NO_MODIFIER, self.point_at(time_s, row))
 
-    def drag(self, from_s, to_s, modifier=NO_MODIFIER):
-        surface, start, end = self.traces.viewport(), self.point_at(from_s), self.point_at(to_s)
+    def drag(self, from_s, to_s, modifier=NO_MODIFIER, row=0):
+        surface, start, end = self.traces.viewport(), self.point_at(from_s, row), self.point_at(to_s, row)
         QTest.mousePress(surface, LEFT, modifier, start)
         QTest.mouseMove(surface, (start + end) / 2)
         QTest.mouseMove(surface, end)

@@ -23,7 +23,7 @@ _LETTER_OR_SMALL_NUMBER = re.compile(r"[a-z]?\d{0,2}(m?s)?")
 
 
 def known_words(text: str) -> str:
-    """The text itself if it holds only words for sensors, electrodes, units and classes of breathing. Else just those."""
+    """Its words for sensors, electrodes, units and classes of breathing. A text of only those stays as it is."""
     words = _WORD.findall(text)
     known = [word for word in words if _is_known(plain_words(word))]
     return text if known == words else " ".join(word for word in known if len(word) > 1 and not word.isdigit())

@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action
 from apneaviewer.gui.common.form import ask_text
-from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.controllers.deciding import Decider
+from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Status
-from apneaviewer.model.language import tr
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Origin, Status
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review import edits
-from apneaviewer.review.triage import next_unreviewed
+from apneaviewer.review.audit import in_words
+from apneaviewer.review.source import bare_episode
 
 TYPE_KEYS = {
     EpisodeType.OBSTRUCTIVE_APNEA: "O",
@@ -37,7 +39,16 @@ _NEW_STRETCH_S = 15.0
 _MERGE_REACH_S = 60.0
 
 
+def _delete(episode: Episode) -> edits.Edit:
+    """The ODI is counted from the signal, so only a rejected desaturation can tell it to leave a dip out."""
+    if episode.type is EpisodeType.DESATURATION:
+        return edits.set_status([episode], Status.REJECTED)
+    return edits.delete(episode)
+
+
 class EditController(QObject):
+    """Each command is enabled only while it has something to act on."""
+
     def __init__(self, owner: QWidget, session: Session, viewport: Viewport) -> None:
         super().__init__(owner)
         self._viewport = viewport
@@ -45,6 +56,8 @@ class EditController(QObject):
         self._conditions: list[tuple[QAction, Callable[[], object]]] = []
         self.cursor_s: float | None = None
         """Where the mouse was last over the traces."""
+        self._decider = decider = Decider(session, viewport)
+        decidable = self._command_maker(lambda: decider.can_decide)
         editable = self._command_maker(lambda: session.editable)
         own = self._command_maker(lambda: session.editable and session.own_selection)
         placed = self._command_maker(lambda: session.stretch or (session.editable and session.own_selection))
@@ -58,15 +71,15 @@ class EditController(QObject):
         )
         self.accept = editable(
             tr("Accept"),
-            lambda: self._decide(Status.ACCEPTED),
+            partial(decider.decide_and_advance, Status.ACCEPTED),
             "Space",
-            tr("Accept, and go to the next unreviewed episode"),
+            tr("Accept the episode or adopt the possible miss, and go to the next"),
         )
-        self.reject = own(
+        self.reject = decidable(
             tr("Reject"),
-            lambda: self._decide(Status.REJECTED),
+            partial(decider.decide_and_advance, Status.REJECTED),
             "X",
-            tr("Reject, and go to the next unreviewed episode"),
+            tr("Reject the episode or dismiss the possible miss, and go to the next"),
         )
         self.adopt = foreign(
             tr("Adopt"), self._adopt, "Y", tr("Copy another scoring's episode, or a near miss, into the review")
@@ -76,11 +89,11 @@ class EditController(QObject):
             tr("Most Doubtful First"),
             self._change_order,
             "F",
-            tr("Review in order of doubt instead of time"),
+            tr("Review in order of doubt instead of time, and visit the likeliest misses too"),
             checked=False,
         )
         self.type_items: MenuItems = [
-            typed(kind.label, partial(self._set_type, kind), key) for kind, key in TYPE_KEYS.items()
+            typed(translate(kind.label), partial(self._set_type, kind), key) for kind, key in TYPE_KEYS.items()
         ]
         self.nudge_items: MenuItems = [
             placed(text, partial(self._nudge, start * _NUDGE_S, end * _NUDGE_S), keys)
@@ -93,6 +106,9 @@ class EditController(QObject):
                 (tr("Move Later"), 1, 1, "Alt+Right"),
             )
         ]
+        delete = own(tr("Delete"), lambda: self._edit(_delete), "Del; Backspace")
+        note = own(tr("Note…"), self._write_note, "T")
+        pick = own(tr("Pick for the Report"), lambda: self._edit(edits.toggle_picked), "K")
         self.shape_items: MenuItems = [
             make_action(
                 owner,
@@ -101,25 +117,39 @@ class EditController(QObject):
                 "I; Ins",
                 tr("Select a stretch in the middle of the page; a type key makes it an episode"),
             ),
-            own(tr("Delete"), lambda: self._edit(edits.delete), "Del; Backspace"),
+            delete,
             own(tr("Split"), lambda: self._edit(self._split), "S", tr("Split at the mouse, or else in the middle")),
             own(tr("Merge with Next"), lambda: self._edit(self._merge), "J"),
-            own(tr("Note…"), self._write_note, "T"),
+            note,
         ]
         self.decision_items: MenuItems = [
             self.accept,
             self.reject,
             self.adopt,
-            editable(tr("Next Unreviewed"), self._advance, "Shift+Space"),
+            editable(tr("Next Unreviewed"), decider.advance, "Shift+Space"),
             self.doubtful_first,
             editable(
                 tr("Accept All Listed"),
-                self._accept_listed,
+                decider.accept_listed,
                 "Ctrl+Shift+A",
-                tr("Accept every unreviewed episode that the table lists"),
+                tr("Accept every unreviewed episode that the table lists, without seeing it"),
             ),
-            own(tr("Pick for the Report"), lambda: self._edit(edits.toggle_picked), "K"),
+            pick,
         ]
+        # From this menu a decision does not turn the page, since the mouse is at work there.
+        self.episode_menu = fill_menu(
+            QMenu(owner),
+            [
+                fill_menu(QMenu(tr("Type"), owner), self.type_items),
+                decidable(tr("Accept"), partial(decider.decide, Status.ACCEPTED), ""),
+                decidable(tr("Reject"), partial(decider.decide, Status.REJECTED), ""),
+                delete,
+                None,
+                self.adopt,
+                note,
+                pick,
+            ],
+        )
         session.selection_changed.connect(self._enable)
         self._enable()
 
@@ -147,14 +177,16 @@ class EditController(QObject):
         try:
             run()
         except ApneaViewerError as error:
-            self._session.notified.emit(str(error))
+            self._session.notified.emit(translate(str(error)))
 
     def _enable(self) -> None:
         for action, condition in self._conditions:
             action.setEnabled(bool(condition()))
         review = self._session.review
-        self.undo.setText(tr("Undo {}").format((review and review.undo_action) or "").strip())
-        self.redo.setText(tr("Redo {}").format((review and review.redo_action) or "").strip())
+        undone, redone = (review.undo_action, review.redo_action) if review else (None, None)
+        in_our_words = partial(in_words, clock=self._session.recording.clock)
+        self.undo.setText(tr("Undo {action}").format(action=in_our_words(undone)) if undone else tr("Undo"))
+        self.redo.setText(tr("Redo {action}").format(action=in_our_words(redone)) if redone else tr("Redo"))
 
     def _edit(self, make: Callable[[Episode], edits.Edit]) -> None:
         if episode := self._session.own_selection:
@@ -168,53 +200,31 @@ class EditController(QObject):
         if review := self._session.review:
             self._session.change_review(review.redo, reveal=True)
 
-    def _decide(self, status: Status) -> None:
-        """Only what is on screen can be decided on; otherwise it is brought there first."""
-        session, episode = self._session, self._session.own_selection
-        if episode and not episode.overlap_s(self._viewport.start_s, self._viewport.end_s) and episode.duration_s:
-            session.select(session.selected, reveal=True)
-            return
-        self._edit(lambda episode: edits.set_status([episode], status))
-        self._advance()
-
-    def _advance(self) -> None:
-        session = self._session
-        assert session.review
-        scoring, span = session.review.scoring, session.selected_span
-        after_s = span[0] + 1e-6 if span else self._viewport.start_s
-        if found := next_unreviewed(scoring, after_s, self.doubtful_first.isChecked()):
-            session.set_current(scoring.name)
-            session.select(Entry(scoring.name, found), reveal=True)
-        else:
-            session.notified.emit(tr("Every apnea and hypopnea has been reviewed."))
-
     def _change_order(self, doubtful_first: bool) -> None:
+        self._session.set_doubtful_first(doubtful_first)
         if doubtful_first and self._session.editable:
-            self._advance()
-
-    def _accept_listed(self) -> None:
-        session = self._session
-        assert session.review
-        name = session.review.scoring.name
-        listed = [
-            e.episode for e in (session.listed() if session.listed else ()) if e.scoring == name and not e.near_miss
-        ]
-        waiting = [episode for episode in listed if episode.status is Status.UNREVIEWED and episode.type.is_respiratory]
-        session.apply(edits.set_status(waiting, Status.ACCEPTED))
-        done = tr("{} episodes accepted. Undo takes them all back.").format(len(waiting))
-        session.notified.emit(done if waiting else tr("The table lists no unreviewed episode."))
+            self._decider.restart()
 
     def _adopt(self) -> None:
-        if entry := self._session.selected:
-            self._session.apply(edits.adopt([entry.episode]))
+        session = self._session
+        if entry := session.selected:
+            is_reviewed = session.scorings[entry.scoring].origin is Origin.REVIEW
+            labels = [channel.label for channel in session.recording.channels]
+            session.apply(edits.adopt([entry.episode if is_reviewed else bare_episode(entry.episode, labels)]))
 
     def _set_type(self, kind: EpisodeType) -> None:
-        session = self._session
-        if episode := session.own_selection:
-            same = episode.type is kind
-            session.apply(edits.set_status([episode], Status.ACCEPTED) if same else edits.retype(episode, kind))
+        """An artifact spoils the channel that it was dragged on. Its key, pressed again, widens it to all."""
+        session, episode = self._session, self._session.own_selection
+        is_artifact = kind is EpisodeType.ARTIFACT
+        channel = session.dragged_channel if is_artifact or kind is EpisodeType.LEG_MOVEMENT else ""
+        if episode and episode.type is not kind:
+            session.apply(edits.retype(episode, kind, channel))
+        elif episode and is_artifact and episode.channel:
+            session.apply(edits.retype(episode, kind))
+        elif episode:
+            session.apply(edits.set_status([episode], Status.ACCEPTED))
         elif span := session.selected_span:
-            session.apply(edits.add(*span, kind))
+            session.apply(edits.add(*span, kind, channel))
 
     def _select_stretch(self) -> None:
         view = self._viewport
@@ -230,7 +240,7 @@ class EditController(QObject):
         if episode := session.own_selection:
             session.apply(edits.move(episode, start_s, end_s))
         else:
-            session.select_stretch((start_s, end_s))
+            session.select_stretch((start_s, end_s), session.dragged_channel)
 
     def _split(self, episode: Episode) -> edits.Edit:
         at_s = self.cursor_s
@@ -245,7 +255,7 @@ class EditController(QObject):
             follows = other is not episode and episode.onset_s <= other.onset_s <= episode.end_s + _MERGE_REACH_S
             if alike and follows and other.status is not Status.REJECTED:
                 return edits.merge(episode, other)
-        raise ApneaViewerError(tr("No like episode follows within {:g} s.").format(_MERGE_REACH_S))
+        raise ApneaViewerError(tr("No like episode follows within {seconds} s.").format(seconds=f"{_MERGE_REACH_S:g}"))
 
     def _write_note(self) -> None:
         episode = self._session.own_selection

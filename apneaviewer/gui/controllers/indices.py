@@ -5,9 +5,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from apneaviewer.analysis.agreement import Agreement
+from apneaviewer.analysis.counting import touching
 from apneaviewer.analysis.summary import Summary
 from apneaviewer.gui.common.workers import Job, Workers
-from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.session import Entry, Session
 
 _DELAY_MS = 30
 _Result = tuple[Summary | None, Agreement | None]
@@ -48,6 +49,13 @@ class IndicesController(QObject):
     @property
     def busy(self) -> bool:
         return self._delay.isActive() or self.workers.busy
+
+    def leaves_out(self, entry: Entry) -> bool:
+        """Whether it is an apnea or hypopnea that stands, but lies outside the hours that the index is counted over."""
+        episode, summary = entry.episode, self.summary
+        if not summary or not summary.total or entry.near_miss or not episode.counts:
+            return False
+        return not touching([episode], summary.counted_time)
 
     def stop(self) -> None:
         self._delay.stop()

@@ -17,6 +17,8 @@ _SWATCH = 8
 
 
 class EpisodeCells(QStyledItemDelegate):
+    """What does not enter the index is gray, and what was rejected is struck out too."""
+
     def __init__(self, view: QTableView, model: EpisodeModel, session: Session) -> None:
         super().__init__(view)
         self._model, self._session = model, session
@@ -38,7 +40,7 @@ class EpisodeCells(QStyledItemDelegate):
                 QRect(box.left(), box.center().y() - 3, _SWATCH, _SWATCH), episode_color(entry.episode.type)
             )
             box.setLeft(box.left() + _SWATCH + 4)
-        apart = rejected or entry.near_miss or entry.scoring != self._session.current_name
+        apart = rejected or entry.near_miss or entry.scoring != self._session.current_name or model.is_left_out(row)
         painter.setPen(
             (palette.highlightedText() if selected else palette.placeholderText() if apart else palette.text()).color()
         )

@@ -3,6 +3,8 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -11,8 +13,9 @@ from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import EpisodeType, Status
 from apneaviewer.model.clock import format_time
-from apneaviewer.model.language import tr
-from apneaviewer.review.triage import rule_flags
+from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
+from apneaviewer.review.triage import DOUBTFUL_BELOW, rule_flags
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -23,6 +26,8 @@ _STATUS_SIGNS = {Status.UNREVIEWED: "", Status.ACCEPTED: "✓", Status.REJECTED:
 
 @dataclass(frozen=True)
 class Column:
+    """One column's heading, and how its cells are sorted and written."""
+
     title: str
     tip: str
     sample: str
@@ -33,16 +38,23 @@ class Column:
     is_number: bool = False
 
 
-def _whole(value: float) -> str:
-    return f"{value:.0f}"
+def not_counted_text() -> str:
+    return tr("Not counted: it lies in wake, in an artifact, in lost signal or outside lights off and on.")
+
+
+def _number(title: str, tip: str, field: str) -> Column:
+    return Column(title, tip, "000", attrgetter(f"episode.{field}"), partial(format_number, decimals=0), is_number=True)
 
 
 class EpisodeModel(QAbstractTableModel):
+    """Sorts the entries that it is given, and writes a cell's text only when that is painted."""
+
     def __init__(self, session: Session, figures: IndicesController) -> None:
         super().__init__(session)
         self._session, self._figures = session, figures
         self.entries: list[Entry] = []
         self._texts: dict[tuple[int, int], str] = {}
+        self._left_out: dict[int, bool] = {}
         self._order = (0, Qt.SortOrder.AscendingOrder)
         self._mark_words = {
             "matched": tr("match"),
@@ -51,36 +63,37 @@ class EpisodeModel(QAbstractTableModel):
             "extra": tr("extra"),
         }
         self.columns = {
-            "onset": Column(tr("Onset"), tr("When it starts"), "00:00:00", lambda e: e.episode.onset_s, self._clock),
-            "type": Column(tr("Type"), tr("Its type"), "mm OH", self._type),
-            "duration": Column(
-                tr("Dur"), tr("Duration in seconds"), "000", lambda e: e.episode.duration_s, _whole, True
+            "onset": Column(tr("Start"), tr("When it starts"), "00:00:00", lambda e: e.episode.onset_s, self._clock),
+            "type": Column(
+                tr("Type"),
+                tr("Its type. One in brackets is not counted; ? marks a possible miss"),
+                "mm(OH)",
+                self._type,
             ),
-            "nadir": Column(
-                tr("Nadir"), tr("Lowest SpO2 of its dip, in percent"), "", lambda e: e.episode.spo2_nadir, _whole, True
-            ),
-            "desaturation": Column(
-                tr("Des"), tr("Desaturation in points"), "", lambda e: e.episode.desaturation, _whole, True
-            ),
-            "pulse": Column(tr("HR"), tr("Mean pulse, beats a minute"), "000", lambda e: e.episode.pulse, _whole, True),
-            "stage": Column(tr("St"), tr("Sleep stage at its onset"), "N2", self._stage),
+            "duration": _number(tr("Length\n(s)"), tr("Duration in seconds"), "duration_s"),
+            "nadir": _number(tr("Lowest\nSpO2"), tr("Lowest SpO2 of its dip, in percent"), "spo2_nadir"),
+            "desaturation": _number(tr("SpO2\nfall"), tr("Desaturation, in percentage points"), "desaturation"),
+            "pulse": _number(tr("Pulse"), tr("Mean pulse, beats a minute"), "pulse"),
+            "stage": Column(tr("Stage"), tr("Sleep stage at its start"), "N2", self._stage),
             "confidence": Column(
-                tr("Sure"),
-                tr("The detector's confidence, in percent"),
+                tr("Doubt"),
+                tr("Whether the detector's call was a close one. Sorting puts the closest first"),
                 "",
-                lambda e: e.episode.confidence,
-                lambda c: _whole(100 * c),
-                True,
+                lambda e: None if e.near_miss else e.episode.confidence,
+                lambda confidence: tr("yes") if confidence < DOUBTFUL_BELOW else "",
             ),
             "agreement": Column(
-                tr("Ref"),
+                tr("Against\nreference"),
                 tr("Against the reference: matched, of another type, missed or extra"),
                 "missed",
                 self.mark,
                 self._mark_words.__getitem__,
             ),
             "review": Column(
-                "✓", tr("Accepted ✓, rejected ✗, flagged ⚑, with a note ✎, picked for the report ★"), "✓⚑", self._signs
+                "✓",
+                tr("Accepted ✓, accepted in bulk (✓), rejected ✗, flagged ⚑, with a note ✎, picked for the report ★"),
+                "(✓)⚑",
+                self._signs,
             ),
         }
         self.by_number = list(self.columns.values())
@@ -90,7 +103,14 @@ class EpisodeModel(QAbstractTableModel):
 
     def _type(self, entry: Entry) -> str:
         episode = entry.episode
-        return episode.title if episode.type is EpisodeType.OTHER else episode.type.abbreviation + "?" * entry.near_miss
+        if episode.type is EpisodeType.OTHER:
+            return episode.title
+        return translate(episode.type.abbreviation) + "?" * entry.near_miss
+
+    def is_left_out(self, row: int) -> bool:
+        if row not in self._left_out:
+            self._left_out[row] = self._figures.leaves_out(self.entries[row])
+        return self._left_out[row]
 
     def _stage(self, entry: Entry) -> str | None:
         hypnogram = self._session.hypnogram
@@ -112,7 +132,7 @@ class EpisodeModel(QAbstractTableModel):
     def _signs(self, entry: Entry) -> str:
         episode = entry.episode
         return (
-            _STATUS_SIGNS[episode.status]
+            ("(✓)" if episode.in_bulk else _STATUS_SIGNS[episode.status])
             + "⚑" * bool(self.hints(entry))
             + "✎" * bool(episode.note)
             + "★" * episode.picked
@@ -120,7 +140,7 @@ class EpisodeModel(QAbstractTableModel):
 
     def show(self, entries: list[Entry]) -> None:
         value, descending = self.by_number[self._order[0]].value, self._order[1] == Qt.SortOrder.DescendingOrder
-        self._texts = {}
+        self._texts, self._left_out = {}, {}
         values = list(map(value, entries))
         known = sorted((i for i, v in enumerate(values) if v is not None), key=values.__getitem__, reverse=descending)
         ordered = [entries[i] for i in known] + [entry for entry, v in zip(entries, values, strict=True) if v is None]
@@ -157,7 +177,8 @@ class EpisodeModel(QAbstractTableModel):
     def text(self, row: int, number: int) -> str:
         if (row, number) not in self._texts:
             column = self.by_number[number]
-            self._texts[row, number] = "" if (value := column.value(self.entries[row])) is None else column.text(value)
+            text = "" if (value := column.value(self.entries[row])) is None else column.text(value)
+            self._texts[row, number] = f"({text})" if column is self.columns["type"] and self.is_left_out(row) else text
         return self._texts[row, number]
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> str | None:
@@ -165,6 +186,8 @@ class EpisodeModel(QAbstractTableModel):
             return self.text(index.row(), index.column())
         if role == _Role.ToolTipRole:
             entry = self.entries[index.row()]
-            lines = (f"{entry.episode.title} ({entry.scoring})", entry.episode.note, *self.hints(entry))
+            title = f"{translate(entry.episode.title)} ({translate(entry.scoring)})"
+            left_out = not_counted_text() if self.is_left_out(index.row()) else ""
+            lines = (title, left_out, entry.episode.note, *map(translate, self.hints(entry)))
             return "".join(f"<div>{html.escape(line)}</div>" for line in lines if line)
         return None

@@ -2,8 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from functools import partial
 
-from PySide6.QtCore import QModelIndex, QSize, Qt
+from PySide6.QtCore import QModelIndex, QPoint, QSize, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from apneaviewer.gui.controllers.indices import IndicesController
@@ -11,16 +12,36 @@ from apneaviewer.gui.panels.episode_cells import EpisodeCells
 from apneaviewer.gui.panels.episode_model import EpisodeModel
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.gui.traces.episodes import is_prominent
-from apneaviewer.model import Episode, EpisodeType, Status
-from apneaviewer.model.language import tr
+from apneaviewer.model import Episode, EpisodeType, Scoring, Status
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review.triage import is_doubtful
 
-_CELL_PADDING = 10
+_CELL_PADDING = 9
+_CLEAR_BUTTON = 44
+_OTHER_BREATHING = (EpisodeType.RERA, EpisodeType.CHEYNE_STOKES, EpisodeType.PERIODIC_BREATHING)
+
+
+def _is_miss(entry: Entry) -> bool:
+    return entry.near_miss
+
+
+def _is_of_type(kind: EpisodeType, entry: Entry) -> bool:
+    return entry.episode.type is kind and not entry.near_miss
+
+
+def _is_same(entry: Entry, other: Entry) -> bool:
+    """Possible misses are made anew after each edit."""
+    return entry.episode is other.episode or (entry.near_miss and entry == other)
+
+
+def _is_confident(episode: Episode) -> bool:
+    return episode.confidence is not None and not is_doubtful(episode)
 
 
 class EpisodeTable(QWidget):
     """Lists the current scoring, and in gray the reference's episodes that it missed."""
+
+    menu_requested = Signal(QPoint)
 
     def __init__(
         self, session: Session, viewport: Viewport, figures: IndicesController, parent: QWidget | None = None
@@ -32,32 +53,38 @@ class EpisodeTable(QWidget):
         self._chosen: Sequence[Episode] = ()
         self._stale = False
         self._filters: dict[str, Callable[[Entry], object]] = {
-            tr("Breathing episodes"): lambda e: is_prominent(e.episode),
+            tr("Breathing episodes"): lambda e: e.episode.type.is_respiratory or e.episode.type in _OTHER_BREATHING,
             tr("Everything"): lambda e: True,
             tr("Unreviewed"): lambda e: self._is_own(e) and e.episode.status is Status.UNREVIEWED,
-            tr("Doubtful"): lambda e: self._is_own(e) and is_doubtful(e.episode),
-            tr("Confident"): lambda e: self._is_own(e) and e.episode.confidence and not is_doubtful(e.episode),
+            tr("Accepted in bulk"): lambda e: e.episode.in_bulk,
+            tr("Doubtful"): lambda e: self._is_own(e) and (e.near_miss or is_doubtful(e.episode)),
+            tr("Confident"): lambda e: self._is_own(e) and not e.near_miss and _is_confident(e.episode),
             tr("Flagged"): model.hints,
+            tr("Not counted"): lambda e: self._is_own(e) and figures.leaves_out(e),
             tr("Disagreements"): lambda e: model.mark(e) not in (None, "matched"),
-            tr("Near misses"): lambda e: e.near_miss,
-            **{kind.label: lambda e, kind=kind: e.episode.type is kind and not e.near_miss for kind in EpisodeType},  # type: ignore[misc]
+            tr("Possible misses"): _is_miss,
+            **{translate(kind.label): partial(_is_of_type, kind) for kind in EpisodeType},
         }
         self._cell_filter = tr("From the agreement")
 
         self.filter = QComboBox()
         self.filter.addItems(list(self._filters))
         self.filter.setMaxVisibleItems(30)
+        self.filter.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.filter.setMinimumContentsLength(len(self.filter.itemText(0)) - 4)
+        self.filter.view().setMinimumWidth(self.filter.view().sizeHintForColumn(0))
         self.filter.setAccessibleName(tr("Which episodes to list"))
         self.filter.setToolTip(self.filter.accessibleName())
         self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
         self.search.setAccessibleName(tr("Search in types and notes"))
         self.search.setToolTip(self.search.accessibleName())
+        self.search.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.search.placeholderText()) + _CLEAR_BUTTON)
         self._count = QLabel()
         self.view = self._make_view()
         self._width_of_all_columns = self._fit_columns()
 
         controls = QHBoxLayout()
-        controls.addWidget(self.filter)
+        controls.addWidget(self.filter, 1)
         controls.addWidget(self.search, 1)
         controls.addWidget(self._count)
         layout = QVBoxLayout(self)
@@ -69,6 +96,7 @@ class EpisodeTable(QWidget):
         self.filter.currentIndexChanged.connect(self.refresh)
         self.search.textChanged.connect(self.refresh)
         self.view.pressed.connect(self._select)
+        self.view.customContextMenuRequested.connect(self._ask_for_menu)
         self.view.horizontalHeader().sortIndicatorChanged.connect(self._follow_selection)
         session.loaded.connect(self._show_all)
         session.scorings_changed.connect(self._go_stale)
@@ -83,6 +111,7 @@ class EpisodeTable(QWidget):
         view.setAccessibleName(tr("Episodes"))
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         view.setShowGrid(False)
         view.setAutoScroll(False)
         view.setWordWrap(False)
@@ -100,7 +129,9 @@ class EpisodeTable(QWidget):
 
     def _fit_columns(self) -> int:
         measure = self.view.fontMetrics().horizontalAdvance
-        widths = [max(measure(c.title), measure(c.sample)) + _CELL_PADDING for c in self.model.columns.values()]
+        widths = [
+            max(map(measure, (*c.title.splitlines(), c.sample))) + _CELL_PADDING for c in self.model.columns.values()
+        ]
         for number, width in enumerate(widths):
             self.view.setColumnWidth(number, width)
         return sum(widths)
@@ -109,7 +140,7 @@ class EpisodeTable(QWidget):
         return QSize(self._width_of_all_columns + self.view.verticalScrollBar().sizeHint().width() + 12, 300)
 
     def _is_own(self, entry: Entry) -> bool:
-        return entry.scoring == self._session.current_name and entry.episode.type.is_respiratory and not entry.near_miss
+        return entry.scoring == self._session.current_name and entry.episode.type.is_respiratory
 
     def _show_all(self) -> None:
         self._chosen = ()
@@ -133,12 +164,18 @@ class EpisodeTable(QWidget):
         if current is None:
             return []
         entries = [Entry(current.name, episode) for episode in current.episodes]
-        if session.show_near_misses or self.filter.currentText() == tr("Near misses"):
-            entries += [Entry(current.name, episode, near_miss=True) for episode in current.near_misses]
+        entries += [Entry(current.name, episode, near_miss=True) for episode in self._misses(current)]
         if reference and agreement:
             missed = {id(episode) for episode, mark in agreement.marks.items() if mark == "missed"}
             entries += [Entry(reference.name, episode) for episode in reference.episodes if id(episode) in missed]
         return entries
+
+    def _misses(self, current: Scoring) -> Sequence[Episode]:
+        """In a review, those that still await a decision."""
+        session, asked = self._session, self._filters.get(self.filter.currentText()) is _is_miss
+        if session.editable and session.review and current is session.review.scoring:
+            return session.likely_misses if asked or session.doubtful_first or session.show_near_misses else ()
+        return current.near_misses if asked or session.show_near_misses else ()
 
     def _go_stale(self) -> None:
         """The figures follow in a moment, and the list is made again then."""
@@ -156,7 +193,9 @@ class EpisodeTable(QWidget):
         entries = list(filter(keep, self._candidates()))
         if wanted := self.search.text().casefold().strip():
             entries = [
-                e for e in entries if wanted in f"{e.episode.title} {e.episode.label} {e.episode.note}".casefold()
+                e
+                for e in entries
+                if wanted in f"{translate(e.episode.title)} {e.episode.label} {e.episode.note}".casefold()
             ]
         place = self.view.verticalScrollBar().value()
         self.model.show(entries)
@@ -177,12 +216,17 @@ class EpisodeTable(QWidget):
     def _select(self, index: QModelIndex) -> None:
         self._session.select(self.model.entries[index.row()], reveal=True)
 
+    def _ask_for_menu(self, point: QPoint) -> None:
+        if (index := self.view.indexAt(point)).isValid() and self._session.editable:
+            self._select(index)
+            self.menu_requested.emit(self.view.viewport().mapToGlobal(point))
+
     def _follow_selection(self) -> None:
         if self._stale:
             return
-        selected = self._session.selected and self._session.selected.episode
+        selected = self._session.selected
         row = (
-            next((i for i, entry in enumerate(self.model.entries) if entry.episode is selected), -1) if selected else -1
+            next((i for i, entry in enumerate(self.model.entries) if _is_same(entry, selected)), -1) if selected else -1
         )
         self.view.setCurrentIndex(self.model.index(row, 0))
         if row >= 0 and not self._is_in_sight(row):

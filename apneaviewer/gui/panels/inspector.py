@@ -5,10 +5,14 @@ from html import escape
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
+from apneaviewer.gui.common.keyboard import key_name
+from apneaviewer.gui.controllers.indices import IndicesController
+from apneaviewer.gui.panels.episode_model import not_counted_text
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import Episode, EpisodeType, Span, Status
 from apneaviewer.model.clock import format_duration, format_time
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.model.palette import EPISODE_COLORS
 from apneaviewer.review.triage import is_doubtful, rule_flags
 
@@ -18,15 +22,19 @@ def _paragraph(markup: str) -> str:
 
 
 class Inspector(QTextBrowser):
-    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+    """With nothing selected, it describes the current scoring."""
+
+    def __init__(self, session: Session, figures: IndicesController, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._session = session
+        self._session, self._figures = session, figures
+        self._left_out = False
         self.setAccessibleName(tr("Evidence"))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setOpenLinks(False)
         self.document().setDocumentMargin(8)
         session.selection_changed.connect(self.refresh)
         session.scorings_changed.connect(self._refresh_if_idle)
+        figures.changed.connect(self._follow_figures)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -35,6 +43,10 @@ class Inspector(QTextBrowser):
 
     def _refresh_if_idle(self) -> None:
         if not self._session.selected_span:
+            self.refresh()
+
+    def _follow_figures(self) -> None:
+        if (entry := self._session.selected) and self._figures.leaves_out(entry) != self._left_out:
             self.refresh()
 
     def refresh(self) -> None:
@@ -58,10 +70,10 @@ class Inspector(QTextBrowser):
         session, scoring = self._session, self._session.current
         parts = []
         if scoring:
-            parts.append(f"<b>{escape(scoring.name)}</b>")
-            if scoring.provenance:
-                parts.append(escape(tr("Scored from {}.").format(", ".join(scoring.provenance.channels.values()))))
-            parts += map(escape, scoring.notes)
+            parts.append(f"<b>{escape(translate(scoring.name))}</b>")
+            if (made := scoring.provenance) and made.detector and made.channels:
+                parts.append(escape(tr("Scored from {channels}.").format(channels=", ".join(made.channels.values()))))
+            parts += [escape(translate(note)) for note in scoring.notes]
         if session.editable:
             hint = tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
         else:
@@ -71,46 +83,72 @@ class Inspector(QTextBrowser):
     def _evidence(self, measured: Episode | None, lead: str = "") -> list[str]:
         if not measured or not measured.evidence or self._session.blind:
             return []
-        findings = "<br>".join(f"• {escape(finding)}" for finding in measured.evidence.findings)
-        return [f"{self._faint(lead)} {escape(measured.evidence.verdict)}", findings]
+        findings = "<br>".join(f"• {escape(translate(finding))}" for finding in measured.evidence.findings)
+        return [f"{self._faint(lead)} {escape(translate(measured.evidence.verdict))}", findings]
 
     def _stretch(self, span: Span) -> list[str]:
         session, measured = self._session, self._session.measure(span)
         meets_rule = measured and measured.type is not EpisodeType.OTHER
         title = tr("This stretch") if meets_rule or session.blind else tr("Why not here?")
-        when = f"{format_time(span[0], session.recording.clock)}, {span[1] - span[0]:.1f} s"
+        when = f"{format_time(span[0], session.recording.clock)}, {format_number(span[1] - span[0])} s"
         hint = tr("A type key (O, C, M, H …) makes it an episode.") if session.editable else ""
+        if hint and session.dragged_channel:
+            hint += " " + tr("B makes it an artifact of {channel} alone.").format(channel=session.dragged_channel)
         return [f"<b>{escape(title)}</b> {self._faint(when)}", *self._evidence(measured), self._faint(hint)]
 
     def _episode(self, entry: Entry) -> list[str]:
         session, episode = self._session, entry.episode
-        length = format_duration(episode.duration_s)
-        title = (tr("Near miss: {}, {}") if entry.near_miss else "{}, {}").format(episode.title, length)
-        facts = [format_time(episode.onset_s, session.recording.clock), entry.scoring]
-        if episode.confidence is not None and not entry.near_miss:
-            sure = tr("doubtful, {:.0f} % sure") if is_doubtful(episode) else tr("{:.0f} % sure")
-            facts.append(sure.format(100 * episode.confidence))
-        facts += [tr("accepted")] * (episode.status is Status.ACCEPTED) + [tr("rejected")] * (
-            episode.status is Status.REJECTED
-        )
-        facts += [tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
-        hypnogram = session.study.counted_by(session.current)
-        if episode.counts and hypnogram and not hypnogram.touches_sleep(episode.onset_s, episode.end_s):
-            facts.append(tr("not in sleep, so not counted"))
+        template = tr("Possible miss: {type}, {length}") if entry.near_miss else tr("{type}, {length}")
+        title = template.format(type=translate(episode.title), length=format_duration(episode.duration_s))
         swatch = f'<span style="color: {EPISODE_COLORS[episode.type]}">■</span>'
-        parts = [f"{swatch} <b>{escape(title)}</b><br>{self._faint(' · '.join(facts))}"]
+        parts = [f"{swatch} <b>{escape(title)}</b><br>{self._faint(' · '.join(self._facts(entry)))}"]
+        self._left_out = self._figures.leaves_out(entry)
+        parts.append(f"<b>{escape(not_counted_text())}</b>" if self._left_out else "")
         if session.review and session.own_selection and not session.blind:
-            parts += [f"⚑ <b>{escape(flag)}</b>" for flag in rule_flags(episode, session.review.scoring)]
+            parts += [f"⚑ <b>{escape(translate(flag))}</b>" for flag in rule_flags(episode, session.review.scoring)]
         parts.append(f"✎ <i>{escape(episode.note)}</i>" if episode.note else "")
+        hint = [self._faint(self._hint(entry))]
+        reasons = self._reasons(entry)
+        return [*parts, *hint, *reasons] if entry.near_miss else [*parts, *reasons, *hint]
+
+    def _facts(self, entry: Entry) -> list[str]:
+        episode = entry.episode
+        facts = [format_time(episode.onset_s, self._session.recording.clock), translate(entry.scoring)]
+        if not entry.near_miss:
+            facts += [tr("a close call")] * is_doubtful(episode)
+            status = tr("accepted in bulk") if episode.in_bulk else translate(episode.status.label)
+            facts += [status] * (episode.status is not Status.UNREVIEWED)
+        return facts + [tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
+
+    def _reasons(self, entry: Entry) -> list[str]:
+        episode = entry.episode
         if episode.evidence:
-            parts += self._evidence(episode)
-        elif episode.type.is_respiratory or episode.type is EpisodeType.RERA:
-            measured = session.measure((episode.onset_s, episode.end_s))
-            shares_dip = measured and (measured.desaturation or 0) - (episode.desaturation or 0) >= 1
-            lead = tr("A neighbor has the dip in SpO2. Were it alone:") if shares_dip else tr("By the rules:")
-            parts += self._evidence(measured, lead)
-        if session.editable and not session.own_selection:
-            parts.append(self._faint(tr("Y adopts it into the review.")))
-        elif not session.review:
-            parts.append(self._faint(tr("To correct it, start a review (Ctrl+R).")))
-        return parts
+            return self._evidence(episode)
+        if episode.type is EpisodeType.ARTIFACT:
+            alone = tr("Only {channel} is spoiled here. Episodes in this time still count.")
+            whole = tr("This time is left out of the hours, with the episodes in it.")
+            return [escape(alone.format(channel=episode.channel) if episode.channel else whole)]
+        if not episode.type.is_respiratory and episode.type is not EpisodeType.RERA:
+            return []
+        measured = self._session.measure((episode.onset_s, episode.end_s))
+        if entry.near_miss:
+            dip = tr("No episode explains the fall of SpO2 by {points} points that follows. Its edges are a guess.")
+            points = format_number(episode.desaturation or 0, 0)
+            return [escape(dip.format(points=points)), *self._evidence(measured, tr("By the rules:"))]
+        shares_dip = measured and (measured.desaturation or 0) - (episode.desaturation or 0) >= 1
+        return self._evidence(
+            measured, tr("A neighbor has the dip in SpO2. Were it alone:") if shares_dip else tr("By the rules:")
+        )
+
+    def _hint(self, entry: Entry) -> str:
+        session, episode = self._session, entry.episode
+        if not session.review:
+            return tr("To correct it, start a review ({key}).").format(key=key_name("Ctrl+R"))
+        if not session.editable:
+            return ""
+        if entry.scoring != session.review.scoring.name:
+            return tr("Y adopts it into the review.")
+        if entry.near_miss:
+            return tr("Space adopts it, and X dismisses it.")
+        is_bound = episode.type is EpisodeType.ARTIFACT and episode.channel
+        return tr("B widens it to all channels, and leaves the time out.") if is_bound else ""

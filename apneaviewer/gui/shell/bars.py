@@ -63,7 +63,7 @@ class ToolBar(QToolBar):
                 (tr("Sign Off"), commands.sign_off),
             )
         ]
-        self._when_locked = [self._add(tr("Unlock"), commands.unlock)]
+        self._when_locked = [self._add(tr("Interpret"), commands.interpret), self._add(tr("Unlock"), commands.unlock)]
         self.addSeparator()
         self._add(tr("Report"), commands.report)
         self._add(tr("Train"), commands.train)

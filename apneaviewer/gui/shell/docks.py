@@ -27,7 +27,8 @@ class Docks(QObject):
         self._viewport = workbench.viewports.breathing
         self._window, self._session, self._figures, self._detecting = window, workbench.session, figures, detecting
         session = self._session
-        self.table, self.inspector = EpisodeTable(session, self._viewport, figures), Inspector(session)
+        self.table, self.inspector = EpisodeTable(session, self._viewport, figures), Inspector(session, figures)
+        self.table.menu_requested.connect(workbench.editing.episode_menu.popup)
         self.indices, self.agreement, self.method = IndicesPanel(), AgreementPanel(), MethodPanel()
         self.by_name = {
             "episodes": self._dock("episodes", tr("Episodes"), self.table),

@@ -19,9 +19,11 @@ from apneaviewer.model import (
     Setting,
     Span,
 )
+from apneaviewer.model.language import translate
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
+from apneaviewer.study.misses import likely_misses
 from apneaviewer.study.study import NO_REFERENCE, Study
 
 if TYPE_CHECKING:
@@ -63,6 +65,8 @@ class Session(QObject):
         self.blind = False
         """While a student scores, the rules' verdicts stay hidden; plain measurements do not."""
         self.show_near_misses = False
+        self.doubtful_first = False
+        """Whether a review goes in order of doubt, and visits the likely misses too."""
         self.listed: Callable[[], list[Entry]] | None = None
         """Gives what the episode table lists, if there is one. Stepping follows it."""
         self._judging: Job | None = None
@@ -79,6 +83,9 @@ class Session(QObject):
         self.selected: Entry | None = None
         self.stretch: Span | None = None
         """A selected stretch of time that is no episode."""
+        self.dragged_channel = ""
+        """The label of the one channel that the selection would spoil as an artifact. Empty for all."""
+        self._misses: tuple[Scoring | None, list[Episode]] = (None, [])
         self.review: Review | None = None
         self.judge: Judge | None = None
         self.options = study.options_for(None)
@@ -213,8 +220,19 @@ class Session(QObject):
         self.show_near_misses = shown
         self.scorings_changed.emit()
 
+    def set_doubtful_first(self, doubtful_first: bool) -> None:
+        self.doubtful_first = doubtful_first
+        self.scorings_changed.emit()
+
+    @property
+    def likely_misses(self) -> list[Episode]:
+        """Where the review most likely lacks an episode."""
+        if (review := self.review) and self._misses[0] is not review.scoring:
+            self._misses = (review.scoring, likely_misses(self.study, review.scoring, review.source))
+        return self._misses[1] if review else []
+
     def select(self, entry: Entry | None, reveal: bool = False) -> None:
-        self.selected, self.stretch = entry, None
+        self.selected, self.stretch, self.dragged_channel = entry, None, ""
         if entry and reveal:
             self.reveal(entry.episode.onset_s, entry.episode.end_s)
         self.selection_changed.emit()
@@ -222,9 +240,13 @@ class Session(QObject):
     def reveal(self, start_s: float, end_s: float) -> None:
         self.reveal_requested.emit(start_s, end_s)
 
-    def select_stretch(self, span: Span) -> None:
-        self.selected, self.stretch = None, span
+    def select_stretch(self, span: Span, channel: str = "") -> None:
+        self.selected, self.stretch, self.dragged_channel = None, span, channel
         self.selection_changed.emit()
+
+    def add_dragged(self, edit: Edit, channel: str) -> None:
+        self.apply(edit)
+        self.dragged_channel = channel
 
     def set_review(self, review: Review | None) -> None:
         """The review gets a lane and becomes the current scoring."""
@@ -246,7 +268,7 @@ class Session(QObject):
         try:
             touched = change() or ()
         except ApneaViewerError as error:
-            self.notified.emit(str(error))
+            self.notified.emit(translate(str(error)))
             return
         scoring = self.review.scoring
         self.scorings[scoring.name], self.current_name, self.options = scoring, scoring.name, scoring.options

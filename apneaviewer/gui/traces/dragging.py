@@ -9,11 +9,12 @@ from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.traces.episodes import in_lane, is_prominent
 from apneaviewer.gui.traces.page import Page, Row
 from apneaviewer.gui.traces.polysomnogram import rows_of
-from apneaviewer.model import Episode, EpisodeType, Role, Span
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, EpisodeType, Recording, Role, Span
 from apneaviewer.review import edits
 
 _EDGE_PIXELS = 5
 _LEAST_DRAG_PIXELS = 4
+_BREATHING = (*FLOW_ROLES, *BELT_ROLES)
 _MARKED_ON = {
     Role.EEG: EpisodeType.AROUSAL,
     Role.EOG: EpisodeType.AROUSAL,
@@ -35,14 +36,41 @@ def _kind_marked_on(row: Row | None) -> EpisodeType | None:
     return _MARKED_ON.get(row.channel.role) if row and row.channel.role else None
 
 
-def _can_be_hit(episode: Episode, page: Page, row: Row | None) -> bool:
-    if not (kind := _kind_marked_on(row)):
-        return is_prominent(episode)
-    return episode.type is kind and (kind is EpisodeType.AROUSAL or any(row is own for own in rows_of(page, episode)))
+def _shows_breathing(row: Row | None, recording: Recording) -> bool:
+    """Whether apneas are drawn and moved there: in a lane, on airflow or a belt, and on SpO2 where that is all."""
+    if row is None or row.channel.role in _BREATHING:
+        return True
+    return row.channel.role is Role.SPO2 and not recording.channel(*_BREATHING)
+
+
+def _spoiled_channel(row: Row | None, recording: Recording) -> str:
+    """The label that an artifact on this row names. None is named where no other sensor could take over."""
+    if row is None:
+        return ""
+    others = [recording.channel(role) for role in FLOW_ROLES if role is not row.channel.role]
+    return "" if row.channel.role in _BREATHING and not any(others) else row.channel.label
+
+
+def _belongs_on(episode: Episode, page: Page, row: Row | None, recording: Recording) -> bool:
+    """Whether a drag on this row may move it."""
+    if episode.type is EpisodeType.ARTIFACT and episode.channel:
+        return row is not None and row.channel.label == episode.channel
+    if kind := _kind_marked_on(row):
+        return episode.type is kind and (
+            kind is EpisodeType.AROUSAL or any(row is own for own in rows_of(page, episode))
+        )
+    return is_prominent(episode) and _shows_breathing(row, recording)
+
+
+def _can_be_hit(episode: Episode, page: Page, row: Row | None, recording: Recording) -> bool:
+    """A click also finds what is only shaded over the row, and a desaturation on SpO2."""
+    if episode.type is EpisodeType.DESATURATION:
+        return row is not None and row.channel.role is Role.SPO2
+    return _belongs_on(episode, page, row, recording) or (is_prominent(episode) and not _kind_marked_on(row))
 
 
 def entry_at(page: Page, session: Session, point: QPointF) -> Entry | None:
-    """In a lane, its episode; over the traces, the current scoring's. The selected one wins, then the shortest."""
+    """In a lane, its episode; over the traces, the current scoring's. The row's own wins, then the selected one."""
     own_lane = page.lane_at(point.y())
     lane = own_lane or page.lane_named(session.current_name)
     if lane is None:
@@ -50,13 +78,19 @@ def entry_at(page: Page, session: Session, point: QPointF) -> Entry | None:
     time_s, reach_s = page.time_at(point.x()), _EDGE_PIXELS / page.pixels_per_second
     row = page.row_at(point.y())
     entries = [
-        Entry(lane.scoring.name, e) for e in lane.episodes if (in_lane(e) if own_lane else _can_be_hit(e, page, row))
+        Entry(lane.scoring.name, e)
+        for e in lane.episodes
+        if (in_lane(e) if own_lane else _can_be_hit(e, page, row, session.recording))
     ]
     entries += [Entry(lane.scoring.name, episode, near_miss=True) for episode in lane.near_misses if own_lane]
     hits = [entry for entry in entries if entry.episode.onset_s - reach_s <= time_s <= entry.episode.end_s + reach_s]
-    return min(
-        hits, key=lambda e: (e != session.selected, not is_prominent(e.episode), e.episode.duration_s), default=None
-    )
+
+    def rank(entry: Entry) -> tuple[bool, bool, bool, float]:
+        episode = entry.episode
+        is_elsewhere = not _belongs_on(episode, page, row, session.recording)
+        return is_elsewhere, entry != session.selected, not is_prominent(episode), episode.duration_s
+
+    return min(hits, key=rank, default=None)
 
 
 def grip_at(page: Page, session: Session, point: QPointF, measuring: bool) -> tuple[Grip, Entry | None]:
@@ -65,8 +99,9 @@ def grip_at(page: Page, session: Session, point: QPointF, measuring: bool) -> tu
     in_review = review and (lane.scoring.name if lane else session.current_name) == review.scoring.name
     if measuring or not session.editable or not in_review:
         return Grip.RULER, entry
-    if entry is None or entry.near_miss:
-        return Grip.NEW, entry
+    row, recording = page.row_at(point.y()), session.recording
+    if entry is None or entry.near_miss or (row and not _belongs_on(entry.episode, page, row, recording)):
+        return Grip.NEW if _kind_marked_on(row) or _shows_breathing(row, recording) else Grip.RULER, entry
     from_start, from_end = (abs(point.x() - page.x(t)) for t in (entry.episode.onset_s, entry.episode.end_s))
     if min(from_start, from_end) <= _EDGE_PIXELS:
         return (Grip.START if from_start < from_end else Grip.END), entry
@@ -75,6 +110,8 @@ def grip_at(page: Page, session: Session, point: QPointF, measuring: bool) -> tu
 
 @dataclass
 class Drag:
+    """From the press of the button to its release. What it does depends on the row where it began."""
+
     session: Session
     grip: Grip
     entry: Entry | None
@@ -108,15 +145,14 @@ class Drag:
         self.span = (start_s, end_s)
 
     def finish(self) -> None:
-        session, span = self.session, self.span
+        session, span, channel = self.session, self.span, _spoiled_channel(self.row, self.session.recording)
         if span is None or span[1] - span[0] < self._shortest_s - 1e-6:
             session.select(self.entry)
         elif self.grip is Grip.RULER:
-            session.select_stretch(span)
-        elif self.grip is Grip.NEW and self.row and (kind := _kind_marked_on(self.row)):
-            session.apply(edits.add(*span, kind, self.row.channel.label if kind is EpisodeType.LEG_MOVEMENT else ""))
+            session.select_stretch(span, channel)
         elif self.grip is Grip.NEW or self.entry is None:
-            session.apply(edits.add(*span, _likely_type(session, span)))
+            kind = _kind_marked_on(self.row) or _likely_type(session, span)
+            session.add_dragged(edits.add(*span, kind, channel if kind is EpisodeType.LEG_MOVEMENT else ""), channel)
         else:
             session.apply(edits.move(self.entry.episode, *span))
 

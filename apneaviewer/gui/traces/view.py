@@ -24,7 +24,7 @@ from apneaviewer.gui.state.montage import LiveMontage
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces.canvas import Canvas, picture_of
-from apneaviewer.gui.traces.dragging import Drag, Grip, grip_at
+from apneaviewer.gui.traces.dragging import Drag, Grip, entry_at, grip_at
 from apneaviewer.gui.traces.gutter import describe_row, paint_gutter
 from apneaviewer.gui.traces.layers import Layers
 from apneaviewer.gui.traces.marks import Marks
@@ -50,6 +50,7 @@ class TraceView(QAbstractScrollArea):
     hovered = Signal(float, object)
     """The time and the Row under the mouse."""
     channel_menu_requested = Signal(QPoint)
+    episode_menu_requested = Signal(QPoint)
     settings_requested = Signal()
     failed = Signal(str)
 
@@ -273,7 +274,13 @@ class TraceView(QAbstractScrollArea):
         event.ignore()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self._activate_at(QPointF(event.pos()))
+        point = QPointF(event.pos())
+        entry = entry_at(self.page, self._session, point) if point.x() >= GUTTER else None
+        if entry and self._session.editable:
+            self._session.select(entry)
+            self.episode_menu_requested.emit(event.globalPos())
+            return
+        self._activate_at(point)
         self.channel_menu_requested.emit(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:

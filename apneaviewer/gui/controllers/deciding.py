@@ -1,0 +1,133 @@
+"""Accepting and rejecting, and going on to the next episode that the table lists."""
+
+from itertools import pairwise
+
+from apneaviewer.gui.state.session import Entry, Session
+from apneaviewer.gui.state.viewport import Viewport
+from apneaviewer.model import Status
+from apneaviewer.model.language import tr, tr_plural
+from apneaviewer.review import edits
+from apneaviewer.review.review import Review
+from apneaviewer.study.misses import urgency
+
+
+def _place(entry: Entry) -> object:
+    """What stays the same when an edit has a neighbor measured again."""
+    episode = entry.episode
+    return entry.scoring, entry.near_miss, episode.onset_s, episode.duration_s, episode.type
+
+
+class Decider:
+    """The selection never leaves the table's list, so the next key cannot act on an episode that is not listed."""
+
+    def __init__(self, session: Session, viewport: Viewport) -> None:
+        self._session, self._viewport = session, viewport
+
+    @property
+    def _review(self) -> Review:
+        assert self._session.review
+        return self._session.review
+
+    @property
+    def can_decide(self) -> bool:
+        """Whether the selection is one of the review's episodes or possible misses."""
+        session = self._session
+        return session.editable and bool(session.selected and session.selected.scoring == self._review.scoring.name)
+
+    def decide(self, status: Status) -> None:
+        """To accept a possible miss adopts it, and to reject one dismisses it."""
+        if self.can_decide and (entry := self._session.selected):
+            if not entry.near_miss:
+                self._session.apply(edits.set_status([entry.episode], status))
+            elif status is Status.ACCEPTED:
+                self._session.apply(edits.adopt([entry.episode]))
+            else:
+                self._session.apply(edits.dismiss(entry.episode))
+
+    def decide_and_advance(self, status: Status) -> None:
+        """Only what is on screen can be decided on; otherwise it is brought there first."""
+        session, view, entry = self._session, self._viewport, self._session.selected
+        if (
+            entry
+            and self.can_decide
+            and entry.episode.duration_s
+            and not entry.episode.overlap_s(view.start_s, view.end_s)
+        ):
+            session.select(entry, reveal=True)
+            return
+        queue = self._queue()
+        self.decide(status)
+        self._go_to_first(queue, entry)
+
+    def advance(self) -> None:
+        self._go_to_first(self._queue(), self._session.selected)
+
+    def restart(self) -> None:
+        """Go to the first stop, which may be the selected episode."""
+        self._session.select(None)
+        self.advance()
+
+    def accept_listed(self) -> None:
+        waiting = [e.episode for e in self._listed() if self._waits(e, None) and not e.near_miss]
+        self._session.apply(edits.set_status(waiting, Status.ACCEPTED, in_bulk=True))
+        done = tr_plural(
+            "{count} episode accepted in bulk, which does not count as seen. Undo takes it back.",
+            "{count} episodes accepted in bulk, which do not count as seen. Undo takes them all back.",
+            len(waiting),
+        )
+        self._session.notified.emit(
+            done.format(count=len(waiting)) if waiting else tr("The table lists no unreviewed episode.")
+        )
+
+    def _listed(self) -> list[Entry]:
+        session, scoring = self._session, self._review.scoring
+        return session.listed() if session.listed else [Entry(scoring.name, episode) for episode in scoring.episodes]
+
+    def _queue(self) -> list[Entry]:
+        """The list from after the selection, round to just before it. Without a selection, from the page's start."""
+        session, selected = self._session, self._session.selected
+        session.set_current(self._review.scoring.name)
+        listed = self._listed()
+        places = list(map(_place, listed))
+        if selected and _place(selected) in places:
+            first = places.index(_place(selected)) + 1
+        elif all(one.episode.onset_s <= other.episode.onset_s for one, other in pairwise(listed)):
+            after_s = session.selected_span[0] + 1e-6 if session.selected_span else self._viewport.start_s
+            first = sum(entry.episode.onset_s < after_s for entry in listed)
+        else:
+            first = 0
+        return listed[first:] + listed[:first]
+
+    def _waits(self, entry: Entry, last: Entry | None) -> bool:
+        """Apneas and hypopneas wait for a decision; other types and near misses only while one goes through them."""
+        if entry.scoring != self._review.scoring.name:
+            return False
+        if entry.near_miss:
+            return self._session.doubtful_first or bool(last and last.near_miss)
+        kind = entry.episode.type
+        return entry.episode.status is Status.UNREVIEWED and (
+            kind.is_respiratory or bool(last and last.episode.type is kind)
+        )
+
+    def _go_to_first(self, queue: list[Entry], last: Entry | None) -> None:
+        session = self._session
+        listed = {_place(entry): entry for entry in self._listed()}
+        ranks = {_place(entry): rank for rank, entry in enumerate(queue)}
+        waiting = [entry for entry in listed.values() if self._waits(entry, last)]
+        others = [entry for entry in waiting if not last or _place(entry) != _place(last)]
+
+        def order(entry: Entry) -> tuple[float, int]:
+            first_by = -urgency(entry.episode, entry.near_miss) if session.doubtful_first else 0.0
+            return first_by, ranks.get(_place(entry), len(ranks))
+
+        if waiting:
+            session.select(min(others or waiting, key=order), reveal=True)
+            return
+        if session.selected and _place(session.selected) not in listed:
+            session.select(None)
+        unlisted = any(self._waits(Entry(self._review.scoring.name, e), None) for e in self._review.scoring.episodes)
+        session.notified.emit(
+            tr("All that the table lists has been reviewed. Its filter hides unreviewed episodes.")
+            if unlisted
+            else tr("No apnea or hypopnea is left unreviewed.")
+        )

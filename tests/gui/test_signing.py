@@ -1,0 +1,114 @@
+"""Both signatures, by key, in the window."""
+
+import json
+import shutil
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+
+from apneaviewer import read_scoring
+from apneaviewer.model import Status
+
+SAMPLES = Path(__file__).parents[1] / "review" / "samples"
+
+
+def sign(user, key, name, text):
+    """Gives what the dialog showed."""
+    shown = []
+
+    def fill(dialog):
+        user.wait()
+        QTest.keyClicks(dialog.name_field, name)
+        QTest.keyClicks(dialog.text_field, text)
+        shown.extend(label.text() for label in dialog.findChildren(QLabel))
+        dialog.activateWindow()
+        user.qtbot.waitUntil(dialog.isActiveWindow)
+        QTest.keySequence(dialog.text_field, QKeySequence("Ctrl+Return"))
+
+    user.answer(fill)
+    user.press(key)
+    user.wait()
+    return " ".join(shown)
+
+
+def sign_both(user):
+    sign(user, "Ctrl+Return", "Scorer A", "Good signals.")
+    sign(user, "Ctrl+Shift+Return", "Physician B", "Mild apnea.")
+
+
+def reopen(user, night_file, meanwhile):
+    path = user.window.controllers.saving.path
+    user.press("Ctrl+W")
+    meanwhile(path)
+    user.open(night_file)
+
+
+def test_the_scorer_locks_and_the_physician_signs_without_undoing_that(scorer):
+    scorer.press("Space", "Space", "Ctrl+Shift+A")
+    shown = sign(scorer, "Ctrl+Return", "Scorer A", "Good signals.")
+    assert "REI 12.0" in shown
+    assert "1 of 4 seen, 3 accepted in bulk" in shown
+    locked = scorer.session.review.info
+    assert "REI 12.0" in sign(scorer, "Ctrl+Shift+Return", "Physician B", "Mild apnea.")
+    assert "signed by Scorer A and Physician B" in scorer.window.summary.text()
+    path = scorer.window.controllers.saving.path
+    scorer.press("Ctrl+W")
+    stored = read_scoring(path).review
+    assert (stored.signed_by, stored.signed_at, stored.seal.digest) == (
+        "Scorer A",
+        locked.signed_at,
+        locked.seal.digest,
+    )
+    assert (stored.comments, stored.interpretation.text) == ("Good signals.", "Mild apnea.")
+
+
+def test_stages_that_appear_later_change_no_signed_figure(scorer, night_file):
+    sign_both(scorer)
+    strip = scorer.window.summary.text()
+    reopen(scorer, night_file, lambda _: night_file.with_name("night_stage.txt").write_text("0\n" * 4 + "3\n" * 36))
+    assert scorer.session.study.hypnogram
+    assert scorer.window.summary.text() == strip
+
+
+def test_an_edited_file_is_called_changed_and_cannot_be_interpreted_until_it_is_signed_again(scorer, night_file):
+    def delete_an_apnea(path):
+        content = json.loads(path.read_bytes())
+        del content["scoring"]["episodes"][0]
+        path.write_text(json.dumps(content))
+
+    sign_both(scorer)
+    reopen(scorer, night_file, delete_an_apnea)
+    assert "The review file has changed since it was signed." in scorer.messages
+    assert "changed since signing" in scorer.window.summary.text()
+    assert "signed by" not in scorer.window.summary.text()
+    entries = len(scorer.session.review.audit)
+    scorer.press("Ctrl+Shift+Return")
+    assert len(scorer.session.review.audit) == entries
+    scorer.type_into_dialog("Scorer A")
+    scorer.window.commands.unlock.trigger()
+    sign(scorer, "Ctrl+Return", "Scorer A", "")
+    assert "REI 9.0" in scorer.window.summary.text()
+    assert "signed off by Scorer A" in scorer.window.summary.text()
+
+
+def test_unlocking_withdraws_both_signatures_and_keeps_the_text_through_an_undo(scorer):
+    scorer.press("Down", "X")
+    sign_both(scorer)
+    scorer.type_into_dialog("Scorer A")
+    scorer.window.commands.unlock.trigger()
+    scorer.press("Ctrl+Z", "Ctrl+Z")
+    info = scorer.session.review.info
+    assert scorer.episodes[0].status is Status.UNREVIEWED
+    assert (info.seal, info.interpretation.signed_at, info.interpretation.text) == (None, None, "Mild apnea.")
+
+
+def test_a_physician_can_interpret_a_review_that_version_1_signed(new_user, tmp_path):
+    shutil.copy(SAMPLES / "signed-1.json", tmp_path / "night.signed.review.json")
+    user = new_user()
+    user.open(Path(shutil.copy(SAMPLES / "night.edf", tmp_path)))
+    assert "REI 22.5" in sign(user, "Ctrl+Shift+Return", "Physician B", "Mild apnea.")
+    review = user.session.review
+    assert (review.info.signed_by, review.info.seal.figures["total"]["index"]) == ("physician", 22.5)
+    assert user.session.study.signature(review.scoring).intact
