@@ -1,4 +1,8 @@
-"""The filters that a trace is shown through. No detector or index reads a filtered channel."""
+"""The filters that a trace is shown through. No detector or index reads a filtered channel.
+
+They act on the spectrum, through scipy.fft, and a test holds them to the filters of scipy.signal. Importing that would
+take a second and 110 MB, which is a third of all the memory that browsing may use.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,9 +17,6 @@ from apneaviewer.signals.filters import bridge_gaps
 
 LOWEST_HZ = 0.01
 
-_ORDER = 2
-# Run forward and backward, a filter acts twice. Moving its corner by this factor leaves 3 dB at the stated frequency.
-_TWO_PASS_CORNER = (math.sqrt(2) - 1) ** (1 / (2 * _ORDER))
 _NOTCH_QUALITY = 30.0
 # Samples are read this far beyond a page, which lets a filter's start die down to a ten-thousandth.
 _SETTLING_PERIODS, _LEAST_SETTLING_S = 2.5, 2.0
@@ -66,8 +67,8 @@ def usual_filters(channel: Channel) -> Filters:
 
 
 def load_filters() -> None:
-    """Import scipy's filters, which takes about a second."""
-    import_module("scipy.signal")
+    """Import scipy, which takes too long for the first picture to wait."""
+    import_module("scipy.fft")
     _loaded.set()
 
 
@@ -75,21 +76,21 @@ def filters_loaded() -> bool:
     return _loaded.is_set()
 
 
-@lru_cache(maxsize=64)
-def _sections(filters: Filters, rate_hz: float) -> Floats:
-    from scipy import signal
-
-    def corner(hz: float, factor: float) -> float:
-        return math.atan(math.tan(math.pi * hz / rate_hz) * factor) * rate_hz / math.pi
-
-    parts = []
+@lru_cache(maxsize=16)
+def _gain(filters: Filters, rate_hz: float, count: int) -> Floats:
+    """For the spectrum of `count` samples: that of second-order filters run forward and backward."""
+    angle = np.pi * np.fft.rfftfreq(count)  # half the angle of each frequency
+    gain, warped = np.ones(len(angle)), np.tan(angle) ** 4
+    half_power = math.sqrt(2) - 1  # which leaves 3 dB at the stated frequency
     if hz := filters.high_pass:
-        parts.append(signal.butter(_ORDER, corner(hz, _TWO_PASS_CORNER), "highpass", fs=rate_hz, output="sos"))
+        gain *= warped / (warped + half_power * math.tan(math.pi * hz / rate_hz) ** 4)
     if hz := filters.low_pass:
-        parts.append(signal.butter(_ORDER, corner(hz, 1 / _TWO_PASS_CORNER), "lowpass", fs=rate_hz, output="sos"))
+        gain /= 1 + half_power * warped / math.tan(math.pi * hz / rate_hz) ** 4
     if hz := filters.notch:
-        parts.append(signal.tf2sos(*signal.iirnotch(hz, _NOTCH_QUALITY, fs=rate_hz)))
-    return np.vstack(parts)
+        center = math.pi * hz / rate_hz
+        away = (np.cos(2 * angle) - math.cos(2 * center)) ** 2
+        gain *= away / (away + (math.tan(center / _NOTCH_QUALITY) * np.sin(2 * angle)) ** 2)
+    return gain
 
 
 def filtered(channel: Channel, filters: Filters) -> Channel:
@@ -100,17 +101,16 @@ def filtered(channel: Channel, filters: Filters) -> Channel:
     margin = math.ceil(max(_LEAST_SETTLING_S, _SETTLING_PERIODS / slowest_hz) * channel.rate_hz)
 
     def read(first: int, stop: int) -> Floats:
-        from scipy.signal import sosfiltfilt
+        from scipy import fft
 
         low, high = max(0, first - margin), min(channel.n_samples, stop + margin)
         raw = channel.read_samples(low, high)
         if len(raw) < 2:
             return raw[first - low : stop - low]
         # Where the recording ends within the margin, its mirror image stands in.
-        mirrored = min(len(raw) - 1, margin - min(first - low, high - stop))
-        sections = _sections(filters, channel.rate_hz)
-        values = sosfiltfilt(sections, bridge_gaps(raw), padtype="even", padlen=mirrored)
-        values[np.isnan(raw)] = np.nan
-        return values[first - low : stop - low]
+        count, before = fft.next_fast_len(stop - first + 2 * margin, real=True), margin - (first - low)
+        padded = np.pad(bridge_gaps(raw), (before, count - before - len(raw)), "reflect")
+        values = fft.irfft(fft.rfft(padded) * _gain(filters, channel.rate_hz, count), count)
+        return np.where(np.isnan(raw[first - low : stop - low]), np.nan, values[margin : margin + stop - first])
 
     return replace(channel, read_samples=read)

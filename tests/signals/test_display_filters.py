@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from apneaviewer.model import Channel, Role
 from apneaviewer.signals.display_filters import Filters, filtered, usual_filters
@@ -22,6 +23,20 @@ def gain_at(hz, filters):
 )
 def test_the_eeg_filters_are_3_db_down_at_their_stated_frequencies_and_delay_nothing(hz, gain):
     assert gain_at(hz, Filters(0.3, 35)) == pytest.approx(gain, abs=0.01)
+
+
+def test_the_filters_are_scipys_butterworth_and_notch_run_forward_and_backward():
+    def corner(hz, power):  # moved so that the two passes together leave 3 dB at `hz`
+        return np.arctan(np.tan(np.pi * hz / RATE) * (np.sqrt(2) - 1) ** power) * RATE / np.pi
+
+    sections = [
+        signal.butter(2, corner(0.3, 1 / 4), "highpass", fs=RATE, output="sos"),
+        signal.butter(2, corner(70, -1 / 4), "lowpass", fs=RATE, output="sos"),
+        signal.tf2sos(*signal.iirnotch(50, 30, fs=RATE)),
+    ]
+    noise = np.random.default_rng(0).normal(100, 30, len(TIMES))
+    ours = filtered(Channel.from_values("ECG", "uV", RATE, noise), Filters(0.3, 70, 50)).read(60, 90).values
+    np.testing.assert_allclose(ours, signal.sosfiltfilt(np.vstack(sections), noise)[60 * RATE : 90 * RATE], atol=0.01)
 
 
 @pytest.mark.parametrize(("mains", "other"), [(50, 60), (60, 50)])
