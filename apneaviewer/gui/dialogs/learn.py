@@ -17,7 +17,7 @@ from apneaviewer.model import Progress
 from apneaviewer.model.language import tr, translate
 from apneaviewer.report.bland_altman import bland_altman_page, write_bland_altman
 
-_PLOT_URL, _PLOT_WIDTH = "plot", 840
+_PLOT_URL, _PLOT_WIDTH = "plot", 1120
 _STEPS = 1000
 
 
@@ -31,7 +31,7 @@ class LearnDialog(QDialog):
     def __init__(self, folder: Path, output: Path, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Learn Your Laboratory's Scoring"))
-        self.resize(900, 680)
+        self.resize(1190, 680)
         self._output = output
         self._reasons: dict[str, str] = {}
         self._headline = heading(tr("Learning from the scored nights. This takes a few seconds for each."), 1.1)
@@ -76,7 +76,7 @@ class LearnDialog(QDialog):
         self._end(marks.verdict)
         plot = bland_altman_page(marks.index_agreements).image(round(_PLOT_WIDTH * self.devicePixelRatioF()))
         self.text.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(_PLOT_URL), plot)
-        used = tr("Nights used: {used}. Left out: {left_out}. Each was judged by a model that had not seen it.")
+        used = tr("Each of {used} nights was judged by a model that had not seen it. Nights left out: {left_out}.")
         saved = tr("The model is in {model}, and the plot in {plot}.")
         paragraphs = (
             *(f"<b>{escape(translate(warning))}</b>" for warning in marks.warnings),

@@ -140,11 +140,11 @@ class StudyListDialog(QDialog):
         proposed = self._folder / f"lab{MODEL_FILE.suffix}"
         files = f"{translate(MODEL_FILE.title)} (*{MODEL_FILE.suffix})"
         if chosen := QFileDialog.getSaveFileName(self, tr("File for the Model"), str(proposed), files)[0]:
-            if not self._bar.isHidden():
+            if interrupted := not self._bar.isHidden():
                 self._halt()
             dialog = LearnDialog(self._folder, Path(chosen), self)
             dialog.default_chosen.connect(self.default_model_chosen)
-            if run_dialog(dialog):
+            if run_dialog(dialog) or interrupted:
                 self._start()
 
     def _method(self) -> Method:
