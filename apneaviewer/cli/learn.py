@@ -8,9 +8,11 @@ import click
 from tqdm import tqdm
 
 from apneaviewer.cli import options
+from apneaviewer.cli.opening import stage_codes, stage_codes_option
 from apneaviewer.cohort.learning.learn import learn
 from apneaviewer.cohort.learning.marks import Marks
 from apneaviewer.cohort.learning.output import check_output, plot_path
+from apneaviewer.cohort.night import Method
 from apneaviewer.detectors.learned import write_model
 from apneaviewer.detectors.settings import file_digest
 from apneaviewer.gui.application import NoWindowError, ensure_application
@@ -44,6 +46,7 @@ def _print(marks: Marks) -> None:
 @click.option("--output", required=True, metavar="FILE", type=options.FILE, help="The model, such as lab.apnea-model.")
 @options.settings_option
 @options.channels_option
+@stage_codes_option
 @options.json_option
 def command(folder: Path, output: Path, settings: dict[str, str], channels: dict[str, str], as_json: bool) -> None:
     """Learn the scoring of the nights in a folder, and mark the model beside aasm on nights that it has not seen.
@@ -54,8 +57,7 @@ def command(folder: Path, output: Path, settings: dict[str, str], channels: dict
     with tqdm(total=100, file=sys.stderr, disable=None, bar_format="{l_bar}{bar}| {elapsed}") as bar:
         model, marks = learn(
             folder,
-            channels,
-            settings,
+            Method(settings=settings, channels=channels, stage_codes=stage_codes()),
             lambda night, reason: bar.write(f"Left out: {night}: {reason}", file=sys.stderr),
             lambda share: bar.update(round(100 * share) - bar.n),
         )

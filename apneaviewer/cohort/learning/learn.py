@@ -19,8 +19,7 @@ from apneaviewer.cohort.learning.examples import draw_examples
 from apneaviewer.cohort.learning.marks import DetectorMarks, Marks
 from apneaviewer.cohort.learning.nights import NightMark, ScoredNight, mark_night, open_scored, read_night
 from apneaviewer.cohort.learning.thresholds import Trial, calibration_error, choose_threshold, fit_calibration
-from apneaviewer.cohort.night import cause_of
-from apneaviewer.detectors import get_detector
+from apneaviewer.cohort.night import Method, cause_of
 from apneaviewer.detectors.learned import (
     Lessons,
     Model,
@@ -31,7 +30,6 @@ from apneaviewer.detectors.learned import (
     features_of,
     find_candidates,
 )
-from apneaviewer.detectors.settings import build_parameters
 from apneaviewer.model import (
     ApneaViewerError,
     Canceled,
@@ -41,7 +39,6 @@ from apneaviewer.model import (
     Origin,
     Progress,
     Scoring,
-    Setting,
     no_progress,
 )
 from apneaviewer.model.language import english
@@ -58,17 +55,18 @@ _Unseen = frozenset[int]
 
 def learn(
     folder: Path,
-    channels: Mapping[str, str] | None = None,
-    aasm_settings: Mapping[str, Setting] | None = None,
+    method: Method | None = None,
     on_left_out: Callable[[str, str], object] = lambda night, reason: None,
     progress: Progress = no_progress,
 ) -> tuple[Model, Marks]:
-    """`on_left_out` is told of each night that cannot teach, even if too few then remain."""
+    """`method` says how the nights are read, and how aasm scores them for the comparison.
+
+    `on_left_out` is told of each night that cannot teach, even if too few then remain.
+    """
     load_lightgbm()
-    channels, aasm_settings = channels or {}, aasm_settings or {}
-    build_parameters(get_detector("aasm").parameters, aasm_settings)
+    method = (method or Method()).recorded()
     reading, growing, marking = (part_of(progress, step, 3) for step in range(3))
-    nights, left_out = _gather(folder, channels, aasm_settings, on_left_out, reading)
+    nights, left_out = _gather(folder, method, on_left_out, reading)
     folds = _deal(nights)
     trees = _grow_for_each(nights, folds, growing)
     trials = _try_on_unseen(nights, folds, trees, part_of(marking, 0, 2))
@@ -82,7 +80,7 @@ def learn(
     for done, (trial, fold) in enumerate(zip(outer, folds, strict=True)):
         part_of(marking, 2, 4)(done / len(nights))
         threshold, calibration = chosen[fold]
-        night_marks.append(_mark(trial.night, channels, trial.candidates.reaching(threshold).spans))
+        night_marks.append(_mark(trial.night, method, trial.candidates.reaching(threshold).spans))
         scores, matched = trial.outcomes(threshold)
         confidences.append(confidence_of(scores, calibration))
         matches.append(matched)
@@ -116,8 +114,7 @@ def learn(
 
 def _gather(
     folder: Path,
-    channels: Mapping[str, str],
-    aasm_settings: Mapping[str, Setting],
+    method: Method,
     on_left_out: Callable[[str, str], object],
     progress: Progress,
 ) -> tuple[list[ScoredNight], dict[str, str]]:
@@ -128,7 +125,7 @@ def _gather(
         progress(done / len(paths))
         name = night_name(path, folder)
         try:
-            night = read_night(path, name, channels, aasm_settings, part_of(progress, done, len(paths)))
+            night = read_night(path, name, method, part_of(progress, done, len(paths)))
             # A copy in another fold would show the model the night that it is judged on.
             if (first := nights.setdefault(night.fingerprint, night)) is not night:
                 raise ApneaViewerError(english("it is a copy of {night}").format(night=first.name))
@@ -192,7 +189,7 @@ def _shortest_s(nights: Sequence[ScoredNight]) -> int:
     return int(np.clip(round(np.percentile(durations, 2)), 1, 60)) if len(durations) else 1
 
 
-def _mark(night: ScoredNight, channels: Mapping[str, str], spans: Floats) -> NightMark:
+def _mark(night: ScoredNight, method: Method, spans: Floats) -> NightMark:
     """The night is opened again, so that its marks come from `Study` as those of aasm do."""
     episodes = (Episode(start, end - start, EpisodeType.RESPIRATORY_EVENT) for start, end in spans.tolist())
-    return mark_night(open_scored(night.path, channels), Scoring("learned", tuple(episodes), origin=Origin.DETECTOR))
+    return mark_night(open_scored(night.path, method), Scoring("learned", tuple(episodes), origin=Origin.DETECTOR))

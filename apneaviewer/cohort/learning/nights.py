@@ -1,6 +1,5 @@
 """Which nights can teach a model, and what is kept of each while it learns."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,9 +11,10 @@ from apneaviewer.analysis.agreement_result import Counts
 from apneaviewer.analysis.counting import standing, time_of
 from apneaviewer.analysis.pairing import spans_of
 from apneaviewer.analysis.timeset import TimeSet
-from apneaviewer.detectors.learned import Features, Traces, features_of, read_traces, ruled_type, type_features
+from apneaviewer.cohort.night import Method
+from apneaviewer.detectors.learned import Features, Traces, features_of, measure_by_rules, read_traces, type_features
 from apneaviewer.formats.edf.scoring import is_resmed_events
-from apneaviewer.model import ApneaViewerError, EpisodeType, Floats, FormatError, Origin, Progress, Scoring, Setting
+from apneaviewer.model import ApneaViewerError, EpisodeType, Floats, FormatError, Origin, Progress, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.model.progress import part_of
 from apneaviewer.review.store import find_reviews, fingerprint
@@ -58,32 +58,32 @@ class ScoredNight:
     aasm: NightMark
 
 
-def open_scored(path: Path, channels: Mapping[str, str]) -> Study:
+def open_scored(path: Path, method: Method) -> Study:
     """The night, with its newest signed-off review as the reference, else its expert's scoring."""
-    study, unsigned = open_study(path, channels, whole_night=True), False
+    study, unsigned = open_study(path, method.channels, whole_night=True, stage_codes=method.stage_codes), False
     for review_path in find_reviews(study.recording):
         with suppress(FormatError):
             review = read_scoring(review_path, study.recording)
             if (check := study.signature(review)) and check.intact:
-                return study.with_reference(review)
+                return study.as_signed(review).with_reference(review)
         unsigned = True
     reference = study.reference
     if reference and not reference.is_timed:
         raise ApneaViewerError(english("its scoring labels whole windows, and gives no episode a start and an end"))
     if reference and any(file.suffix.lower() == ".edf" and is_resmed_events(file) for file in reference.files):
         raise ApneaViewerError(english("its events were scored by a PAP device, and not by a person"))
+    if reference and reference.cautions:  # a doubt about how it was read, which the model would learn
+        raise ApneaViewerError(reference.cautions[0].text)
     if reference:
         return study
     if unsigned:
-        raise ApneaViewerError(english("its review is not signed off, or cannot be read"))
+        raise ApneaViewerError(english("its review is not signed off, has changed since, or cannot be read"))
     raise ApneaViewerError("; ".join(study.problems) or english("it has no expert scoring and no signed-off review"))
 
 
-def read_night(
-    path: Path, name: str, channels: Mapping[str, str], aasm_settings: Mapping[str, Setting], progress: Progress
-) -> ScoredNight:
+def read_night(path: Path, name: str, method: Method, progress: Progress) -> ScoredNight:
     """Raises ApneaViewerError with the reason that a night cannot teach."""
-    study = open_scored(path, channels)
+    study = open_scored(path, method)
     recording, reference = study.recording, study.reference
     assert reference
     traces = read_traces(recording, study.vitals)
@@ -100,22 +100,24 @@ def read_night(
         raise ApneaViewerError(english("its episodes have no durations"))
     if not episodes and reference.origin is not Origin.REVIEW and (summary.not_counted or 0) >= _MISPLACED_EPISODES:
         raise ApneaViewerError(english("none of its episodes lies in sleep with a signal"))
-    judge = study.judge(progress=part_of(progress, 0, 2))
-    judged = [judge.judge(episode.onset_s, episode.end_s) for episode in episodes]
+    by_rules = study.detect(method.detector, method.settings, progress=part_of(progress, 0, 2))
+    spans = spans_of(episodes).reshape(-1, 2)
+    judge = study.judge(method.settings, part_of(progress, 1, 2))
+    measured = [episode for episode, _ in measure_by_rules(spans, judge, by_rules.episodes)]
     return ScoredNight(
         path,
         name,
         fingerprint(recording),
         recording.simulated,
-        reference.provenance is not None,
+        bool(reference.provenance and reference.provenance.detector),
         traces,
         summary.counted_time,
         teaching,
-        spans_of(episodes).reshape(-1, 2),
+        spans,
         [episode.type for episode in episodes],
-        list(map(ruled_type, judged)),
-        type_features(judged, features_of(traces)),
-        mark_night(study, study.detect("aasm", aasm_settings, progress=part_of(progress, 1, 2))),
+        [episode.type for episode in measured],
+        type_features(measured, features_of(traces)),
+        mark_night(study, by_rules),
     )
 
 

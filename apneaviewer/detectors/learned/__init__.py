@@ -5,8 +5,9 @@ from pathlib import Path
 
 from apneaviewer.detectors.base import Detector, Findings, Need, Night
 from apneaviewer.detectors.learned.candidates import LOWEST_THRESHOLD, Candidates, confidence_of, find_candidates
-from apneaviewer.detectors.learned.episode_types import choose_types, ruled_type, type_features
+from apneaviewer.detectors.learned.episode_types import choose_types, type_features
 from apneaviewer.detectors.learned.features import Features, Traces, features_of, read_traces
+from apneaviewer.detectors.learned.measuring import measure_by_rules
 from apneaviewer.detectors.learned.model_file import (
     SUFFIX,
     Lessons,
@@ -41,9 +42,9 @@ __all__ = [
     "features_of",
     "find_candidates",
     "is_model",
+    "measure_by_rules",
     "read_model",
     "read_traces",
-    "ruled_type",
     "type_features",
     "write_model",
 ]
@@ -68,7 +69,7 @@ class Parameters:
 
 
 def _run(night: Night, parameters: Parameters) -> Findings:
-    return score(night, read_model(Path(parameters.model)), {"rules": "child"} if parameters.rules == "child" else {})
+    return score(night, read_model(Path(parameters.model)), {"rules": parameters.rules})
 
 
 DETECTOR = Detector(

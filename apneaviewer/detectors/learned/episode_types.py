@@ -13,23 +13,15 @@ _RULED_TYPES = (
     EpisodeType.CENTRAL_APNEA,
     EpisodeType.MIXED_APNEA,
     EpisodeType.APNEA,
-    EpisodeType.OTHER,
+    EpisodeType.RESPIRATORY_EVENT,
 )
 TYPE_FEATURE_COUNT = FEATURE_COUNT + len(_RULED_TYPES) + 2
 
 
-def ruled_type(judged: Episode) -> EpisodeType:
-    """Of a stretch from `Judge`. One that meets no rule is a hypopnea, if any breathing was measured over it."""
-    if judged.type.is_respiratory:
-        return judged.type
-    measured = judged.evidence is not None and judged.evidence.drop_percent is not None
-    return EpisodeType.HYPOPNEA if measured else EpisodeType.RESPIRATORY_EVENT
-
-
-def type_features(judged: Sequence[Episode], features: Features) -> Features:
-    """For each stretch from `Judge`: the mean of its seconds' features, and what the rules made of it."""
-    table = np.empty((TYPE_FEATURE_COUNT, len(judged)), np.float32)
-    for column, episode in zip(table.T, judged, strict=True):
+def type_features(measured: Sequence[Episode], features: Features) -> Features:
+    """For each stretch from `measure_by_rules`: the mean of its seconds' features, and what the rules made of it."""
+    table = np.empty((TYPE_FEATURE_COUNT, len(measured)), np.float32)
+    for column, episode in zip(table.T, measured, strict=True):
         seconds = features[:, max(0, int(episode.onset_s)) : max(0, int(episode.end_s)) + 1]
         known = (~np.isnan(seconds)).sum(axis=1)
         drop = episode.evidence.drop_percent if episode.evidence else None

@@ -9,8 +9,9 @@ import numpy as np
 from apneaviewer.detectors import aasm
 from apneaviewer.detectors.base import Findings, Night
 from apneaviewer.detectors.learned.candidates import confidence_of, find_candidates
-from apneaviewer.detectors.learned.episode_types import choose_types, ruled_type, type_features
+from apneaviewer.detectors.learned.episode_types import choose_types, type_features
 from apneaviewer.detectors.learned.features import Features, Traces, features_of, read_traces
+from apneaviewer.detectors.learned.measuring import measure_by_rules
 from apneaviewer.detectors.learned.model_file import Lessons, Model
 from apneaviewer.detectors.learned.trees import Tree, predict
 from apneaviewer.detectors.settings import build_parameters
@@ -41,10 +42,11 @@ def score(night: Night, model: Model, rules: Mapping[str, Setting]) -> Findings:
     answers = answers_of(model.trees, traces, features)
     night.progress(0.8)
     found = find_candidates(answers, lessons.shortest_s).reaching(lessons.threshold)
-    judged = [judge.judge(start_s, end_s) for start_s, end_s in found.spans.tolist()]
-    types = choose_types(model.type_trees, list(map(ruled_type, judged)), type_features(judged, features))
+    rulings = measure_by_rules(found.spans, judge, by_rules.episodes)
+    measured, agreed = [episode for episode, _ in rulings], [is_scored for _, is_scored in rulings]
+    types = choose_types(model.type_trees, [episode.type for episode in measured], type_features(measured, features))
     confidences = confidence_of(found.scores, lessons.calibration).tolist()
-    episodes = [_explained(*each, lessons) for each in zip(judged, types, confidences, strict=True)]
+    episodes = [_explained(*each, lessons) for each in zip(measured, agreed, types, confidences, strict=True)]
     passed_over = (
         _passed_over(episode)
         for episode in by_rules.episodes
@@ -56,27 +58,27 @@ def score(night: Night, model: Model, rules: Mapping[str, Setting]) -> Findings:
         episodes=[*episodes, *(episode for episode in by_rules.episodes if not episode.type.is_respiratory)],
         near_misses=list(passed_over),
         signal_quality=by_rules.signal_quality,
-        notes=list(_notes(judged, lessons)),
+        notes=list(_notes(agreed, lessons)),
         hypopnea_rule=english("as learned from the laboratory's scoring"),
         working_at=partial(_working, answers, episodes, lessons.threshold),
         cautions=list(_cautions(traces.roles, night.recording.simulated, lessons)),
     )
 
 
-def _explained(judged: Episode, kind: EpisodeType, confidence: float, lessons: Lessons) -> Episode:
-    evidence = judged.evidence or Evidence("")
-    if judged.type.is_respiratory:
+def _explained(measured: Episode, agreed: bool, kind: EpisodeType, confidence: float, lessons: Lessons) -> Episode:
+    evidence = measured.evidence or Evidence("")
+    if agreed:
         verdict = english("The laboratory's model scores this, and so would the rules.")
     else:
         verdict = english("The laboratory's model scores this, but the rules would not.")
     findings = [evidence.verdict, *evidence.findings]
-    if kind is not ruled_type(judged):
+    if kind is not measured.type:
         findings.append(english("Its type follows the laboratory's habit, and is not the one that the rules give."))
     if lessons.calibrated:
         sureness = english("The probability that the laboratory would score it is about {percent} %.")
         findings.append(sureness.format(percent=min(5 * round(20 * confidence), 95)))
     evidence = replace(evidence, verdict=verdict, findings=tuple(filter(None, findings)))
-    return replace(judged, type=kind, confidence=round(confidence, 2), evidence=evidence)
+    return replace(measured, type=kind, confidence=round(confidence, 2), evidence=evidence)
 
 
 def _passed_over(episode: Episode) -> Episode:
@@ -86,12 +88,12 @@ def _passed_over(episode: Episode) -> Episode:
     return replace(episode, confidence=None, evidence=evidence)
 
 
-def _notes(judged: Sequence[Episode], lessons: Lessons) -> Iterator[str]:
-    if unruly := sum(not episode.type.is_respiratory for episode in judged):
+def _notes(agreed: Sequence[bool], lessons: Lessons) -> Iterator[str]:
+    if unruly := agreed.count(False):
         text = english(
             "The rules would not score {count} of the model's {total} episodes; the evidence of each says so."
         )
-        yield text.format(count=unruly, total=len(judged))
+        yield text.format(count=unruly, total=len(agreed))
     if not lessons.calibrated:
         yield english("This model's confidence ranks its episodes, but was not shown to be a probability.")
 

@@ -206,3 +206,8 @@ def test_no_cut_or_changed_byte_goes_unnoticed(tmp_path):
                 assert read_model(path) == sound
             except FormatError as error:
                 assert str(path) in str(error)
+
+
+def test_a_childs_night_is_graded_by_the_childrens_bands(lab):
+    study = open_study(lab.unseen)
+    assert study.summarize(study.detect("learned", {"model": str(lab.path), "rules": "child"})).rules.for_children

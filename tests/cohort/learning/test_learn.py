@@ -19,6 +19,7 @@ from apneaviewer.cohort.learning.learn import learn
 from apneaviewer.cohort.learning.marks import DetectorMarks
 from apneaviewer.cohort.learning.nights import NightMark, read_night
 from apneaviewer.cohort.learning.thresholds import calibration_error
+from apneaviewer.cohort.night import Method
 from apneaviewer.detectors.learned import write_model
 from apneaviewer.detectors.learned.trees import predict
 from apneaviewer.model import ApneaViewerError, Canceled, Episode, EpisodeType, Hypnogram, Scoring, Stage, no_progress
@@ -100,7 +101,7 @@ def test_a_nights_own_scoring_does_not_move_its_threshold_or_its_episodes(lab, t
 
 
 def test_the_marks_are_those_that_the_detector_earns(lab, tmp_path):
-    nights = [read_night(path, "", {}, {}, no_progress) for path in lab.nights]
+    nights = [read_night(path, "", Method(), no_progress) for path in lab.nights]
     examples = draw_examples(nights, no_progress)
     others = examples.night > 0
     trees = grow_trees(examples.features[:, others], examples.in_episode[others], 150, 40, no_progress)
@@ -120,7 +121,7 @@ def test_a_signed_review_overrules_the_expert_and_its_wake_and_artifacts_teach_n
     episodes = (Episode(1000, 20, EpisodeType.APNEA), Episode(2000, 100, EpisodeType.ARTIFACT, channel="Thorax"))
     stages = Hypnogram((Stage.WAKE,) * 20 + (Stage.N2,) * 100)
     save_review(path, Scoring("", (Episode(100, 20, EpisodeType.APNEA), *episodes), hypnogram=stages), signed=True)
-    night = read_night(path, "", {}, {}, no_progress)
+    night = read_night(path, "", Method(), no_progress)
     assert night.spans.tolist() == [[1000, 1020]]
     assert not night.teaching[:600].any() and not night.teaching[2000:2100].any()
     assert night.teaching[600:2000].all()
