@@ -117,7 +117,7 @@ class Airflow:
         """The episode within the samples of a fall, which begin and end with half a breath of middling size."""
         trim = self.shoulder
         if self.strict and not (first < stop and np.median(self._size[first:stop]) < 2 * self._limit - 1):
-            trim = -round(BLUR_S / 2 * RATE_HZ)  # those half breaths were over the limit, and are not among the samples
+            trim = 0  # those half breaths were over the limit, and are not among the samples
         return (first + trim) / RATE_HZ, (stop - trim) / RATE_HZ
 
     def drop(self, span: Span) -> Drop | None:
@@ -210,7 +210,7 @@ class Airflow:
             fall.baselines[0],
             percent,
             None,
-            max(min(end_s - start_s, span[1] - span[0]), 0),
+            max(min(end_s - start_s, span[1] - span[0]), 0.0),
             False,
             self.rules.hypopnea_drop,
             fall.side or self._steady_span(roles[0], span, max(fall.center - self.falls.half, 0)),

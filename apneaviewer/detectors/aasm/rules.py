@@ -174,7 +174,7 @@ def _likelihood(drop: Drop, depth: float | None, aroused: bool, alone: bool, sho
     """Ranks near misses by how much of an event each has. It stays under 0.5, and is no probability."""
     oxygen = 0.3 if depth is None else max(_share(depth, 1, 5), 0.5 * aroused)
     shape = math.sqrt(_share(drop.percent, 10, 60) * _share(drop.reduced_s / shortest_s, 0.3, 1.0))
-    return round(0.2 * oxygen + 0.12 * shape + 0.17 * (not alone), 2)
+    return round(0.18 * oxygen + 0.18 * shape + 0.13 * (not alone), 2)
 
 
 def _share(value: float, low: float, high: float) -> float:

@@ -57,7 +57,7 @@ class Search:
         cuts = []
         if airflow.paused[at].any():
             for (_, first), (stop, _) in pairwise((at.start + runs(airflow.paused[at])).tolist()):
-                if len(large := np.flatnonzero(airflow.flow_size[first:stop] >= _RECOVERY)):
+                if large := np.flatnonzero(airflow.flow_size[first:stop] >= _RECOVERY).tolist():
                     cuts.append(((first + large[0]) / RATE_HZ, (first + large[-1]) / RATE_HZ))
         times_s = self._recoveries_s
         inside = times_s[bisect_left(times_s, span[0] + airflow.shortest_s) : bisect_right(times_s, span[1] + EARLY_S)]
@@ -113,6 +113,9 @@ class Search:
             others[others > fall.center].min(initial=room.start + len(taken)),
         )
         start_s, end_s = airflow.episode_in(*falls.extent(fall, free))
+        if end_s - start_s < airflow.shortest_s and not airflow.strict:
+            # Too brief to be scored, but a reviewer who adopts it should get an episode of the least duration.
+            start_s, end_s = (fall.center - falls.half) / RATE_HZ, (fall.center + falls.half) / RATE_HZ
         span = (max(start_s, int(free.start) / RATE_HZ), min(end_s, int(free.stop) / RATE_HZ))
         if span[0] < span[1] and (drop := airflow.drop(span)) and drop.percent >= min(_LEAST_SHOWN, drop.threshold):
             self._add(span, drop, dip)

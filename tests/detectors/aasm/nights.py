@@ -9,10 +9,10 @@ BREATHING = (*FULL[:4], Role.PAP_FLOW, Role.BELT_SUM)
 
 
 class Sketch:
-    """Steady breathing at 15 a minute and SpO2 96 %, to be edited."""
+    """Steady breathing, at 15 a minute unless told, and SpO2 96 %, to be edited."""
 
-    def __init__(self, seconds=900, rate_hz=8):
-        self.seconds, self.rate_hz = seconds, rate_hz
+    def __init__(self, seconds=900, rate_hz=8, breath_s=4):
+        self.seconds, self.rate_hz, self.breath_s = seconds, rate_hz, breath_s
         self.times = np.arange(round(seconds * rate_hz)) / rate_hz
         self.sizes = {role: np.ones(len(self.times)) for role in BREATHING}
         self.spo2 = np.full(seconds, 96.0)
@@ -38,7 +38,8 @@ class Sketch:
             if role is Role.SPO2:
                 channels.append(Channel.from_values(role.label, "%", 1, self.spo2, role))
                 continue
-            wave = self.sizes[role] * np.sin(np.pi * self.times / 2) + ripple * np.sin(2.2 * np.pi * self.times)
+            wave = self.sizes[role] * np.sin(2 * np.pi * self.times / self.breath_s)
+            wave += ripple * np.sin(2.2 * np.pi * self.times)
             wave += rng.normal(0, 0.005, len(wave))
             channels.append(Channel.from_values(role.label, unit, self.rate_hz, gain * wave + offset, role))
         return Recording("sketch", tuple(channels), self.seconds)
