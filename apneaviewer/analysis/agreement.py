@@ -35,6 +35,7 @@ from apneaviewer.model import (
     Span,
     WindowLabel,
 )
+from apneaviewer.model.errors import require_type
 from apneaviewer.model.language import english
 
 __all__ = ["Agreement", "Mark", "compare", "pair_episodes"]
@@ -85,14 +86,38 @@ def compare(
     apneas_only: bool = False,
     summary: Summary | None = None,
 ) -> Agreement:
-    """Judge `scoring` by `reference`.
+    """Measure how far a scoring agrees with a reference. `Study.compare` also knows the night's stages.
 
-    Time that either side marks as wake or artifact is left out on both.
-    Against timed episodes, what lies wholly in wake is left out on both sides, by the reference's hypnogram, else
-    the scoring's, else `hypnogram`. Window labels speak of wake too, so against them it stays in.
-    `slack_s` lengthens the reference's episodes for pairing, for a scoring that lags as SpO2 does.
-    Both indices are over the hours of the scoring's `summary`, which is worked out here unless it is given.
+    Time that either side marks as wake or artifact is left out on both. Against timed episodes, so is what lies wholly
+    in wake by the hypnogram. Window labels speak of wake too, so against them it stays in.
+
+    Parameters
+    ----------
+    recording
+        The night.
+    scoring
+        The scoring to judge.
+    reference
+        The scoring to judge it by.
+    hypnogram
+        The stages that tell wake, if neither the reference nor the scoring has any.
+    least_iou
+        The intersection over union that pairs two episodes. At 0, any overlap does.
+    slack_s
+        Pair as if the reference's episodes ended this many seconds later, for a scoring that lags as SpO2 does.
+    apneas_only
+        Leave out every episode that is not an apnea.
+    summary
+        The scoring's summary, over whose hours both indices are given. It is worked out here if it is left out.
+
+    Returns
+    -------
+    Agreement
+        The paired, missed and extra episodes, and the measures that follow from them.
     """
+    require_type(recording, Recording, "read_recording")
+    for side in (scoring, reference):
+        require_type(side, Scoring, "read_scoring")
     own_hypnogram = staging(scoring, hypnogram) or reference.hypnogram
     sides = ((reference, staging(reference, None)), (scoring, staging(scoring, hypnogram)))
     whole = (stages for side, given in sides if (stages := counting_stages(recording, side, given)))

@@ -17,6 +17,7 @@ from apneaviewer.model import (
     Setting,
     no_progress,
 )
+from apneaviewer.model.errors import require_type
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.signals.vitals import Vitals
 
@@ -48,6 +49,7 @@ def run_detector(
     vitals: Vitals | None = None,
 ) -> Detection:
     """Like `detect`, but keeps the method's working. `vitals` saves reading the oximeter again."""
+    require_type(recording, Recording, "read_recording")
     method = get_detector(detector)
     parameters = build_parameters(method.parameters, settings or {})
     if missing := [need.what for need in method.needs if not recording.channel(*need.roles)]:
@@ -84,5 +86,24 @@ def detect(
     scorings: Sequence[Scoring] = (),
     progress: Progress = no_progress,
 ) -> Scoring:
-    """Score a night. Arousals and stages, and nothing else, are taken from `scorings`."""
+    """Score a recording. `Study.detect` does the same with the arousals and stages that came with the night.
+
+    Parameters
+    ----------
+    recording
+        The night, from `read_recording`.
+    detector
+        The method's name, as for `--detector`.
+    settings
+        Values that replace the method's defaults, as for `--set`.
+    scorings
+        Scorings of this night. Their arousals and stages are used, and nothing else.
+    progress
+        Called with the share that is done, from 0 to 1. It may raise `Canceled` to stop the work.
+
+    Returns
+    -------
+    Scoring
+        The episodes, each with its nadir and evidence.
+    """
     return run_detector(recording, detector, settings, scorings=scorings, progress=progress).scoring
