@@ -81,6 +81,8 @@ class ScoredNight:
     def summary(self) -> Summary:
         summary = self._figures()
         cautions = self.scoring.cautions
+        if self._staging and (summary.index is not None or self.scoring.review):
+            cautions += self._staging.cautions()
         if summary.index is not None:
             reference = self.reference
             grounds = Grounds(
@@ -93,7 +95,7 @@ class ScoredNight:
                 self.unexplained_dips(),
                 index_over(reference, summary.counted_time) if reference and reference.is_timed else None,
             )
-            cautions += (self._staging.cautions() if self._staging else ()) + find_cautions(grounds)
+            cautions += find_cautions(grounds)
         summary = replace(summary, cautions=cautions, parts=tuple(self._parts()))
         return replace(summary, notes=tuple(self._notes(summary)))
 
@@ -151,7 +153,7 @@ class ScoredNight:
             graded=self._rules.for_children or not self._too_young,
         )
         ends = None
-        if not _why_no_index(scoring, summary.hours):
+        if not _why_no_index(self.recording, scoring, summary.hours):
             summary = with_tallies(summary, scoring, hypnogram, position_times(vitals.position, scoring.options))
             ends = edges_of(summary.episodes)[1]
         oxygen = oxygen_figures(vitals, time.oximetry, self._spoiled(Role.SPO2), ends, rejected_dips(scoring))
@@ -179,7 +181,7 @@ class ScoredNight:
             yield PartIndices(part.name, start_s, end_s, replace(figures, not_counted=None))
 
     def _notes(self, summary: Summary) -> Iterator[str]:
-        if reason := _why_no_index(self.scoring, summary.hours):
+        if reason := _why_no_index(self.recording, self.scoring, summary.hours):
             yield reason
         if summary.estimated:
             yield english("The index is an estimate from SpO2 alone, which cannot tell apneas from hypopneas.")
@@ -198,13 +200,15 @@ class ScoredNight:
             yield english("There is no split by position until the position values are named.")
 
 
-def _why_no_index(scoring: Scoring, hours: float) -> str:
+def _why_no_index(recording: Recording, scoring: Scoring, hours: float) -> str:
     if not scoring.is_timed:
         return english("This scoring labels whole windows, from which no index is counted.")
     if is_stages_alone(scoring) or (
         scoring.origin is Origin.IMPORTED and scoring.episodes and not scoring.has_breathing
     ):
         return english("This scoring says nothing of apneas or hypopneas, so it gives no index.")
+    if recording.shows_sleep_alone and not scoring.has_breathing:
+        return english("The recording has no breathing signal, so there is no index.")
     return "" if hours else english("No time is left to count in, so there is no index.")
 
 

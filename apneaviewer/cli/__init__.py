@@ -25,6 +25,7 @@ COMMANDS = (
     "simulate",
     "download",
     "stage",
+    "reliability",
 )
 """Each names a module of this package that defines `command`."""
 

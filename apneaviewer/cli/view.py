@@ -10,12 +10,12 @@ from apneaviewer.gui.application import NoWindowError, ensure_application
 _DEMO_PICTURE = Path("apneaviewer-demo.png")
 
 
-def _demo_in_words() -> None:
+def _demo_in_words(eeg: bool) -> None:
     from apneaviewer.cli.snapshot import PAGE_S, PICTURE_SIZE
     from apneaviewer.review.triage import busiest_page
     from apneaviewer.study.opening import demo_study
 
-    study = demo_study()
+    study = demo_study(eeg)
     scoring = study.detect()
     summary = study.summarize(scoring)
     click.echo(f"A simulated night, scored by {scoring.name}: {', '.join(summary.headline())}")
@@ -34,10 +34,13 @@ def _demo_in_words() -> None:
 @click.argument("recording", required=False, type=FILE)
 @click.option("--scoring", "scorings", multiple=True, type=FILE, help="A further scoring or review to show.")
 @click.option("--demo", is_flag=True, help="Open a simulated night.")
-def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool) -> int:
+@click.option("--eeg", is_flag=True, help="With --demo: the same night as a polysomnogram.")
+def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool) -> int:
     """Open the window. This is what happens without a command."""
     if demo and recording:
         raise click.UsageError("give a recording or --demo, not both")
+    if eeg and not demo:
+        raise click.UsageError("--eeg needs --demo")
     if scorings and not (recording or demo):
         raise click.UsageError("--scoring needs a recording")
     try:
@@ -50,8 +53,8 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool) -> i
         if not demo:
             raise NoWindowError(f"{error}. The commands of `apneaviewer --help` need no window") from error
         note(str(error))
-        _demo_in_words()
+        _demo_in_words(eeg)
         return 0
     from apneaviewer.gui.shell.launch import run_window
 
-    return run_window(recording, scorings, demo)
+    return run_window(recording, scorings, demo, eeg)

@@ -168,7 +168,7 @@ def _has_entries(scoring: Scoring) -> bool:
 def _with_stages_joined(scorings: list[Scoring]) -> list[Scoring]:
     """Several programs keep a night's stages, its positions and its events in a file each."""
     for holds in (lambda s: s.hypnogram, lambda s: s.options.positions):
-        alone = next((s for s in scorings if holds(s) and not _has_entries(s)), None)
+        alone = next((s for s in scorings if holds(s) and not _has_entries(s) and not s.is_draft), None)
         lacking = [s for s in scorings if not holds(s) and s.origin is Origin.IMPORTED]
         if alone and lacking:
             events = max(lacking, key=lambda s: (s.has_breathing, s.name == alone.name))

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.model.roles import ELECTRODE_ROLES, Role, RoleChannels
+from apneaviewer.model.roles import BELT_ROLES, ELECTRODE_ROLES, FLOW_ROLES, Role, RoleChannels
 from apneaviewer.model.scoring import Scoring
 from apneaviewer.model.signal import Floats, Signal, Span, sample_range
 
@@ -123,6 +123,11 @@ class Recording:
     def all_roles(self) -> RoleChannels:
         """The roles as they are stored. Each electrode role is named with all its channels, even if it has none."""
         return {**self.roles, **{role: tuple(self.indices_of(role)) for role in ELECTRODE_ROLES}}
+
+    @property
+    def shows_sleep_alone(self) -> bool:
+        """Whether it has EEG, and no airflow, belt or SpO2."""
+        return Role.EEG in self.roles and not self.channel(*FLOW_ROLES, *BELT_ROLES, Role.SPO2)
 
     def indices_of(self, role: Role) -> list[int]:
         """The indices of all channels with this role."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from apneaviewer.model import Channel, Floats, FormatError
+from apneaviewer.model import Channel, Floats, FormatError, Recording, Role
 
-LEAST_RATE_HZ = 90
+_LEAST_RATE_HZ = 90
 
 # The detector adapts its threshold to the largest peaks, so an artifact can blind it for the rest of its input.
 _PIECE_S, _MARGIN_S = 15.0, 3.0
@@ -23,6 +23,11 @@ class Heartbeats:
     def __init__(self, ecg: Channel) -> None:
         self._ecg = ecg
         self._pieces: dict[int, Floats] = {}
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Heartbeats | None":
+        """None without an ECG that is fast enough to show its beats."""
+        return next((cls(ecg) for ecg in recording.channels_of(Role.ECG) if ecg.rate_hz >= _LEAST_RATE_HZ), None)
 
     def mean_pulse(self, start_s: float, end_s: float) -> float | None:
         """Beats a minute. None unless clean beats cover half of that time."""

@@ -10,6 +10,7 @@ from operator import attrgetter
 import numpy as np
 
 from apneaviewer.model import Channel, Episode, EpisodeType, Floats, Recording, Role, Signal, Span
+from apneaviewer.signals.heartbeats import Heartbeats
 from apneaviewer.signals.oximetry import ROUNDING, Dip, find_dips, spo2_scale, without_dropouts
 
 TYPICAL_DELAY_S = 15.0
@@ -31,6 +32,8 @@ class Vitals:
     spo2: Signal | None = None
     pulse: Signal | None = None
     position: Signal | None = None
+    heartbeats: Heartbeats | None = None
+    """Gives episodes their pulse where there is an ECG and no pulse channel."""
 
     @classmethod
     def read(cls, recording: Recording) -> "Vitals":
@@ -42,7 +45,8 @@ class Vitals:
             spo2 = without_dropouts(spo2 * spo2_scale(spo2))
         if pulse is not None:
             pulse = np.where((pulse >= _PULSE_RANGE[0]) & (pulse <= _PULSE_RANGE[1]), pulse, np.nan)
-        return cls(*(None if values is None else Signal(values, 1.0) for values in (spo2, pulse, position)))
+        signals = [None if values is None else Signal(values, 1.0) for values in (spo2, pulse, position)]
+        return cls(signals[0], signals[1], signals[2], Heartbeats.of(recording) if pulse is None else None)
 
     @cached_property
     def dips(self) -> list[Dip]:
@@ -128,7 +132,7 @@ class Vitals:
         had = (episode.spo2_nadir, episode.nadir_time_s, episode.desaturation)
         nadir, at, fall = (reading or (None, None, None)) if self.spo2 else had
         pulse = episode.pulse
-        if self.pulse:
+        if self.pulse or self.heartbeats:
             pulse = self._mean_pulse(episode.onset_s, episode.end_s) if reading else None
         if (nadir, at, fall) == had and pulse == episode.pulse:
             return episode
@@ -136,7 +140,7 @@ class Vitals:
 
     def _mean_pulse(self, start_s: float, end_s: float) -> float | None:
         if not self.pulse:
-            return None
+            return self.heartbeats.mean_pulse(start_s, end_s) if self.heartbeats else None
         beats = [beat for beat in self.pulse.between(start_s, end_s).values.tolist() if not math.isnan(beat)]
         return round(sum(beats) / len(beats), 1) if beats else None
 

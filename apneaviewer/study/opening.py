@@ -82,8 +82,8 @@ def open_recording(
     return recording
 
 
-def study_of(recording: Recording, stage_codes: str | None = None) -> Study:
-    return Study.of(recording, *find_scorings(recording, stage_codes))
+def study_of(recording: Recording, stage_codes: str | None = None, quick: bool = False) -> Study:
+    return Study.of(recording, *find_scorings(recording, stage_codes), quick=quick)
 
 
 def open_study(
@@ -92,6 +92,7 @@ def open_study(
     whole_night: bool = False,
     stage_codes: str | None = None,
     oximeter: Oximeter | None = None,
+    quick: bool = False,
 ) -> Study:
     """Open a night as the window does, with the scorings that lie in it or beside it.
 
@@ -108,18 +109,20 @@ def open_study(
         What the numbers in a list of stages beside it mean: `isruc`, `yasa`, `nsrr` or `ucddb`.
     oximeter
         A file to take SpO2 and pulse from, as `apneaviewer.study.oximeters.Oximeter(path, offset_s)`.
+    quick
+        Do not take the pulse of the scorings' episodes from the ECG yet. `Study.measured` does it later.
 
     Returns
     -------
     Study
         The night, with `detect`, `summarize` and `compare` on it.
     """
-    return study_of(open_recording(Path(path), channels, whole_night, oximeter), stage_codes)
+    return study_of(open_recording(Path(path), channels, whole_night, oximeter), stage_codes, quick)
 
 
-def demo_study() -> Study:
+def demo_study(eeg: bool = False) -> Study:
     """A simulated night, with its truth as the reference."""
     from apneaviewer.simulation import demo_night
 
-    night = demo_night()
+    night = demo_night(eeg)
     return Study.of(night.recording, [night.truth])

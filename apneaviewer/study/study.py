@@ -65,10 +65,13 @@ class Study:
     """The user's analysis options. A review keeps its own."""
 
     @classmethod
-    def of(cls, recording: Recording, scorings: Sequence[Scoring] = (), problems: Sequence[str] = ()) -> "Study":
-        """The study of a recording and these scorings, whose nadirs are measured here."""
+    def of(
+        cls, recording: Recording, scorings: Sequence[Scoring] = (), problems: Sequence[str] = (), quick: bool = False
+    ) -> "Study":
+        """The study of a recording and these scorings, which are measured here. `quick` leaves out the ECG's pulse."""
         study = cls(recording, Vitals.read(recording), problems=tuple(problems))
-        return replace(study, scorings=tuple(map(study.measured, scorings)))
+        measuring = replace(study, vitals=replace(study.vitals, heartbeats=None)) if quick else study
+        return replace(study, scorings=tuple(map(measuring.measured, scorings)))
 
     @property
     def reference(self) -> Scoring | None:

@@ -103,6 +103,13 @@ def test_adopting_a_draft_keeps_what_a_person_staged():
     assert (filled.stages, filled.confidence) == ((N2, R, N2), (0.6, None, 0.6))
 
 
+def test_a_review_of_eeg_alone_gives_no_index_and_still_says_what_is_left(night):
+    night = Study.of(night.recording.with_roles({Role.EEG: 0}))
+    review = Review.start("A", None, night.vitals, edits.set_stage(None, 0, W).hypnogram)
+    summary = night.summarize(review.scoring)
+    assert (summary.index, list(codes(summary))) == (None, ["partly_staged"])
+
+
 def test_kappa_is_cohens():
     verdicts = [("y", "y")] * 20 + [("y", "n")] * 5 + [("n", "y")] * 10 + [("n", "n")] * 15
     assert EpochAgreement.of(verdicts) == EpochAgreement(50, 35, pytest.approx(0.4))

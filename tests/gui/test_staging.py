@@ -139,6 +139,20 @@ def test_without_the_extra_the_window_says_how_to_get_it(scorer, monkeypatch):
     assert "apneaviewer[staging]" in scorer.messages
 
 
+def test_episodes_take_their_pulse_from_the_ecg_after_the_night_is_on_screen(new_user, tmp_path):
+    night = simulate_night(0.2, 2, "severe", eeg=True)
+    channels = tuple(channel for channel in night.recording.channels if channel.role is not Role.PULSE)
+    write_edf_recording(
+        tmp_path / "night.edf", replace(night.recording, channels=channels, simulated=False), night.truth
+    )
+    user, at_first = new_user(), []
+    user.session.loaded.connect(lambda: at_first.extend(e.pulse for s in user.session.lanes for e in s.episodes))
+    user.open(tmp_path / "night.edf")
+    assert set(at_first) == {None}
+    assert len(user.session.scorings) == 2
+    assert all(e.pulse for scoring in user.session.scorings.values() for e in scoring.episodes if e.counts)
+
+
 def drag_on(user, role, start_s, end_s):
     pane = user.window.workbench.sleep_traces
     user.window.viewports.show_epoch_at(start_s)

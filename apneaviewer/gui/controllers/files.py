@@ -79,10 +79,10 @@ class FileController(QObject):
 
     def open(self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None) -> None:
         """The night on screen stays if the new one cannot be opened."""
-        self._start(path.name, partial(open_study, path), scorings, or_else)
+        self._start(path.name, partial(open_study, path, quick=True), scorings, or_else)
 
-    def open_demo(self, scorings: Sequence[Path] = ()) -> None:
-        self._start(tr("a simulated night"), demo_study, scorings)
+    def open_demo(self, scorings: Sequence[Path] = (), eeg: bool = False) -> None:
+        self._start(tr("a simulated night"), partial(demo_study, eeg), scorings)
 
     def open_dropped(self, paths: Sequence[Path]) -> None:
         """A recording replaces the night; anything else is taken for a scoring of it."""
@@ -144,7 +144,25 @@ class FileController(QObject):
         self._rules.ask_if_in_doubt()
         for path in scorings:
             self.add_scoring(path)
-        self._detecting.run()
+        self._take_pulse_from_ecg()
+        if study.recording.shows_sleep_alone:
+            hint = tr("There is EEG but no breathing signal, so there is no index. The Stages menu stages the night.")
+            self._banners.tell("eeg alone", hint)
+        else:
+            self._detecting.run()
+
+    def _take_pulse_from_ecg(self) -> None:
+        """For the scorings that came with the night, which were opened without it to be on screen sooner."""
+        session, study = self._session, self._session.study
+        imported = [scoring for scoring in study.scorings if scoring.origin is Origin.IMPORTED]
+
+        def show(measured: list[Scoring]) -> None:
+            for old, new in zip(imported, measured, strict=True):
+                if session.scorings.get(old.name) is old and new != old:
+                    session.put_scoring(new)
+
+        if study.vitals.heartbeats:
+            self.workers.start(lambda _: list(map(study.measured, imported)), show, session.notified.emit)
 
     def close_night(self) -> bool:
         """False if the user stays, to keep unsaved edits."""

@@ -35,6 +35,10 @@ _TYPING_PAUSE_MS = 300
 _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
 
 
+def local_paper() -> str:
+    return "Letter" if QLocale.system().territory() in _LETTER_COUNTRIES else "A4"
+
+
 class ReportDialog(QDialog):
     """Saves the report of one scoring as a PDF. Closing it keeps the patient's details, if the user chose that."""
 
@@ -87,7 +91,7 @@ class ReportDialog(QDialog):
     def _add_choices(self, column: QVBoxLayout, comments: str) -> None:
         self._paper = QComboBox()
         self._paper.addItems(list(PAPERS))
-        self._paper.setCurrentText("Letter" if QLocale.system().territory() in _LETTER_COUNTRIES else "A4")
+        self._paper.setCurrentText(local_paper())
         self._describe(self._paper, tr("Paper"), tr("The size of the pages"))
         self._list = QCheckBox(tr("Add the &list of episodes"))
         self._describe(self._list, tr("List of episodes"), tr("A line for each apnea and hypopnea"))

@@ -54,6 +54,29 @@ class Commands(QObject):
         self.demo = always(
             tr("Open the Demo"), files.open_demo, tip=tr("A simulated night, with its truth as the reference")
         )
+        self.eeg_demo = always(
+            tr("Open the Demo with EEG"),
+            partial(files.open_demo, eeg=True),
+            tip=tr("The same simulated night as a polysomnogram"),
+        )
+        self.reliability = [
+            opened(
+                tr("Set a Blind Exercise…"),
+                lambda: side.reliability.set_exercise(),
+                tip=tr("200 epochs for the other scorers"),
+            ),
+            opened(
+                tr("Compare Scorers"),
+                lambda: side.reliability.dock.open(),
+                "Ctrl+Shift+K",
+                tr("With a gold scoring, by epoch"),
+            ),
+            always(
+                tr("The Quarter's Report…"),
+                lambda: side.reliability.report(),
+                tip=tr("A PDF of saved comparisons, for signature"),
+            ),
+        ]
         self.physionet = always(
             tr("Open from PhysioNet…"), side.show_physionet, tip=tr("Download a real, scored night")
         )

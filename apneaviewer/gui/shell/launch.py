@@ -22,7 +22,7 @@ def show_errors_in(window: MainWindow) -> None:
     sys.excepthook = show
 
 
-def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool) -> MainWindow:
+def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False) -> MainWindow:
     window = MainWindow()
     QApplication.setWindowIcon(window.windowIcon())
     show_errors_in(window)
@@ -32,12 +32,12 @@ def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool) ->
     if recording:
         window.controllers.files.open(recording, scorings)
     elif demo:
-        window.controllers.files.open_demo(scorings)
+        window.controllers.files.open_demo(scorings, eeg)
     return window
 
 
-def run_window(recording: Path | None, scorings: Sequence[Path], demo: bool) -> int:
-    window = open_window(recording, scorings, demo)
+def run_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False) -> int:
+    window = open_window(recording, scorings, demo, eeg)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = QApplication.exec()
     window.close()

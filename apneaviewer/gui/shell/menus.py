@@ -57,11 +57,13 @@ class Menus(QObject):
             live(tr("Open Recent"), self._recent),
             commands.physionet,
             commands.demo,
+            commands.eeg_demo,
             commands.study_list,
             None,
             commands.add_scoring,
             export,
             commands.report,
+            fill_menu(QMenu(tr("Reliability between Scorers"), bar), commands.reliability),
             None,
             commands.close,
             commands.quit,
@@ -232,6 +234,6 @@ class Menus(QObject):
             ],
             tr("Channels"): self._bench.channels.items,
             tr("Sleep stage"): self._stages,
-            tr("File"): [*self._file, *commands.exports, commands.train],
+            tr("File"): [*self._file, *commands.exports, *commands.reliability, commands.train],
         }
         ShortcutsDialog(groups, self._bar.window()).ask()

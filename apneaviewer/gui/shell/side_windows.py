@@ -5,17 +5,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
-from apneaviewer.gui.state.viewport import Viewport
+from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.model import Origin
 
 if TYPE_CHECKING:
     from apneaviewer.gui.dialogs.study_list import StudyListDialog
+    from apneaviewer.gui.reliability.tools import ReliabilityTools
     from apneaviewer.gui.training.window import TrainingWindow
 
 
@@ -28,20 +29,29 @@ def _bring_up(window: QWidget) -> None:
 class SideWindows(QObject):
     def __init__(
         self,
-        window: QWidget,
+        window: QMainWindow,
         session: Session,
-        viewport: Viewport,
+        viewports: Viewports,
         open_night: Callable[[Path], None],
         detection: DetectionController,
         preferences: Preferences,
     ) -> None:
         super().__init__(window)
         self._detection, self._preferences = detection, preferences
-        self._viewport = viewport
+        self._viewports, self._viewport = viewports, viewports.breathing
         self._window, self._session, self._open_night = window, session, open_night
         self.training: TrainingWindow | None = None
         self.study_list: StudyListDialog | None = None
+        self._reliability: ReliabilityTools | None = None
         self._hiding = False
+
+    @property
+    def reliability(self) -> "ReliabilityTools":
+        from apneaviewer.gui.reliability.tools import ReliabilityTools
+
+        if not self._reliability:
+            self._reliability = ReliabilityTools(self._window, self._session, self._viewports, self._preferences)
+        return self._reliability
 
     def show_training(self) -> None:
         from apneaviewer.gui.training.window import TrainingWindow
@@ -86,4 +96,5 @@ class SideWindows(QObject):
         run_dialog(dialog)
 
     def close(self) -> bool:
-        return all(window.close() for window in (self.study_list, self.training) if window)
+        windows = (self.study_list, self.training, self._reliability.dock if self._reliability else None)
+        return all(window.close() for window in windows if window)

@@ -39,7 +39,7 @@ class MainWindow(QMainWindow):
         self.banners = banners = Banners()
         self.controllers = controllers = Controllers(self, session, viewports, banners, preferences)
         self.side_windows = SideWindows(
-            self, session, viewports.breathing, controllers.files.open, controllers.detection, self.preferences
+            self, session, viewports, controllers.files.open, controllers.detection, self.preferences
         )
         self.workbench = Workbench(session, viewports)
         self.summary = SummaryStrip(session, controllers.indices)

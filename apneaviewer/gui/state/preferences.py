@@ -41,6 +41,8 @@ class Choices:
     """The one that scores a night when it is opened or listed."""
     model: str = ""
     """The path of the learned model. It may name a person, so it is kept here and never with a study."""
+    pass_mark: float | None = None
+    """The laboratory's, in percent, for reliability between scorers. None is the customary one."""
 
 
 def learned_settings(choices: Choices, aasm_settings: Mapping[str, Setting]) -> dict[str, Setting]:

@@ -18,6 +18,7 @@ from apneaviewer.gui.traces.episodes import paint_ticks, paint_windows
 from apneaviewer.gui.traces.marks import IndexedScoring, Marks
 from apneaviewer.gui.traces.page import GUTTER, Lane, Page
 from apneaviewer.gui.traces.reduction import polyline, reduce_signal
+from apneaviewer.gui.traces.stages import paint_doubts
 from apneaviewer.model import Hypnogram, Recording, Role, Signal, Stage
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
@@ -124,6 +125,7 @@ class Overview(QWidget):
                 lane = Lane(content.scoring, 0, list(content.scoring.episodes), [], content.counted)
                 paint_windows(canvas, page, lane, 1, height - 2, labeled=False)
                 paint_ticks(canvas, page, lane, 1, height - 2)
+                paint_doubts(canvas, page, lane, 1, height - 2)
             else:
                 _paint_signal(canvas, page, content.between(page.start_s, page.end_s), role, height - 1, ratio)
         return picture

@@ -27,6 +27,14 @@ def paint_draft(canvas: Canvas, page: Page, lane: Lane) -> None:
         _paint_epochs(canvas, page, hypnogram, lane.top, lane.top + LANE_HEIGHT, is_lane=True)
 
 
+def paint_doubts(canvas: Canvas, page: Page, lane: Lane, top: float, bottom: float) -> None:
+    """For the overview: a tick for each epoch that a draft is unsure of."""
+    if (hypnogram := lane.scoring.hypnogram) and lane.scoring.is_draft:
+        for epoch, confidence in enumerate(hypnogram.confidence):
+            if confidence is not None and confidence < DOUBTFUL_BELOW:
+                canvas.fill(page.box(hypnogram.onset_of(epoch), hypnogram.onset_of(epoch + 1), top, bottom), _DOUBT)
+
+
 def _paint_epochs(canvas: Canvas, page: Page, hypnogram: Hypnogram, top: float, bottom: float, is_lane: bool) -> None:
     """Where epochs are too narrow to be told apart, a run of one stage is one cell."""
     inks, epochs = canvas.inks, range(hypnogram.epoch_at(page.start_s), hypnogram.epoch_at(page.end_s - 1e-6) + 1)

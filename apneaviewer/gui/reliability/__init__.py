@@ -1,0 +1,1 @@
+"""Reliability between scorers in the window."""

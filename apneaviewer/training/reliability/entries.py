@@ -1,0 +1,81 @@
+"""Scorings, reviews, exercises and results, all brought onto one night's time axis."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from apneaviewer.model import ApneaViewerError, Channel, FormatError, Recording, Scoring, Span
+from apneaviewer.model.language import english
+from apneaviewer.storage.documents import is_document
+from apneaviewer.study.opening import read_scoring
+from apneaviewer.training import exercise_file, results
+from apneaviewer.training.case import Case, Task
+
+_PROBES = 64
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One person's work. Only an exercise states its stretch and its tasks."""
+
+    name: str
+    scoring: Scoring
+    span: Span = (-math.inf, math.inf)
+    tasks: tuple[Task, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, scoring: Scoring) -> "Entry":
+        return cls(scoring.review.scorer if scoring.review else scoring.name, scoring)
+
+
+def is_exercise_work(path: Path) -> bool:
+    return is_document(path, exercise_file.KIND) or is_document(path, results.KIND)
+
+
+def read_entry(path: Path, recording: Recording) -> Entry:
+    """From a scoring in any format, a review, a result, or an exercise, whose key it then is."""
+    if is_document(path, exercise_file.KIND):
+        case = exercise_file.read_exercise(path)
+        return _placed(path, case.source, replace(case.key, name=path.stem), case, recording)
+    if not is_document(path, results.KIND):
+        scoring = read_scoring(path, recording)
+        return replace(Entry.of(scoring) if scoring.review else Entry(path.name, scoring), notes=scoring.notes)
+    result, its_case = results.read_result_and_case(path)
+    if result.scoring is None or its_case is None:
+        text = english("{path}: holds a score but not the marked events, as results of version 1 do")
+        raise FormatError(text.format(path=path))
+    again = english("This was attempt {number}, made after the key had been shown.").format(number=result.attempt)
+    entry = _placed(path, result.student, result.scoring, its_case, recording)
+    return replace(entry, notes=(again,) if result.attempt > 1 else ())
+
+
+def _placed(path: Path, name: str, scoring: Scoring, case: Case, recording: Recording) -> Entry:
+    offset_s = _find_case(case, recording)
+    if offset_s is None:
+        text = english("{path}: its traces are not found in {night}, so it belongs to another night")
+        raise ApneaViewerError(text.format(path=path, night=recording.name))
+    span = (case.span[0] + offset_s, case.span[1] + offset_s)
+    return Entry(name, replace(scoring.shifted(offset_s), files=(path,)), span, case.tasks)
+
+
+def _find_case(case: Case, recording: Recording) -> float | None:
+    """Where its traces start in the night. An exercise holds no clock time, so the samples must tell."""
+    starts_s = np.arange(math.floor(recording.duration_s - case.recording.duration_s + 1) + 1)
+    for piece in sorted(case.recording.channels, key=lambda channel: channel.rate_hz):
+        alike = [c for c in recording.channels if c.role is piece.role and c.rate_hz == piece.rate_hz]
+        fitting = [start_s for channel in alike for start_s in _starts_that_fit(piece, channel, starts_s)]
+        if len(set(fitting)) == 1 and len(np.unique(piece.read().values)) > _PROBES // 8:
+            return float(fitting[0])
+    return None
+
+
+def _starts_that_fit(piece: Channel, channel: Channel, starts_s: np.ndarray) -> list[int]:
+    wanted, values = piece.read().values.astype(np.float32), channel.read().values.astype(np.float32)
+    origins = np.ceil(starts_s * channel.rate_hz - 1e-6).astype(int)
+    fits = origins + len(wanted) <= len(values)
+    for probe in np.linspace(0, len(wanted) - 1, min(_PROBES, len(wanted))).astype(int):
+        fits[fits] = np.isclose(values[origins[fits] + probe], wanted[probe], 1e-6, 0, equal_nan=True)
+    return starts_s[fits].tolist()

@@ -1,0 +1,179 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from apneaviewer.cli import run
+from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.formats.writing import write_scoring
+from apneaviewer.model import (
+    ApneaViewerError,
+    Episode,
+    EpisodeType,
+    FormatError,
+    Hypnogram,
+    Recording,
+    Role,
+    Scoring,
+    Stage,
+    WindowLabel,
+)
+from apneaviewer.simulation import simulate_night
+from apneaviewer.study.opening import open_recording
+from apneaviewer.training import results
+from apneaviewer.training.case import Task
+from apneaviewer.training.exercise_file import write_exercise
+from apneaviewer.training.reliability import record
+from apneaviewer.training.reliability.comparing import compare_scorers
+from apneaviewer.training.reliability.entries import Entry, read_entry
+from apneaviewer.training.reliability.exercise import possible_tasks, reliability_case
+from apneaviewer.training.reliability.record import Category
+from tests.report.pdf_text import page_texts
+
+SAMPLES = Path(__file__).parent / "samples"
+OA, CA, H = EpisodeType.OBSTRUCTIVE_APNEA, EpisodeType.CENTRAL_APNEA, EpisodeType.HYPOPNEA
+PLAIN = Recording("plain", (), 200 * 30.0)
+GOLD = Scoring("gold", tuple(Episode(300 * i + 5, 20, OA) for i in range(20)), hypnogram=Hypnogram((Stage.N2,) * 200))
+
+
+def against(gold, scoring, **choices):
+    return compare_scorers(PLAIN, Entry.of(gold), [Entry.of(scoring)], **choices).scorers[0]
+
+
+def percents(scorer):
+    return {str(category): round(found.percent, 1) for category, found in scorer.categories.items()}
+
+
+def test_each_category_is_compared_by_epoch():
+    changed = (replace(GOLD.episodes[0], type=CA), replace(GOLD.episodes[1], duration_s=30), Episode(100, 12, H))
+    stages = Hypnogram((Stage.WAKE,) * 31 + (Stage.N2,) * 169)
+    scorer = against(GOLD, Scoring("own", changed + GOLD.episodes[3:], hypnogram=stages))
+    expected = {
+        "stages": 84.5,
+        "respiratory": 98.5,
+        "obstructive": 98.5,
+        "central": 99.5,
+        "mixed": 100,
+        "hypopnea": 99.5,
+    }
+    assert percents(scorer) == expected
+    assert scorer.categories[Category.RESPIRATORY].kappa == pytest.approx((197 / 200 - 0.816) / (1 - 0.816))
+    assert (scorer.below(85), scorer.below(84.5)) == ([Category.STAGES], [])
+    assert [(d.epoch, d.gold, d.scorer) for d in scorer.disagreements if d.category is Category.RESPIRATORY] == [
+        (1, (OA.label,), (CA.label,)),
+        (4, (), (H.label,)),
+        (12, (), (OA.label,)),
+        (21, (OA.label,), ()),
+    ]
+
+
+def test_a_scorer_who_marks_nothing_is_not_passed_in_silence():
+    scorer = against(GOLD, Scoring("own"))
+    assert (percents(scorer)["respiratory"], scorer.verdict(85)) == (90, "Incomplete")
+    assert "kappa is low" in " ".join(scorer.remarks(85))
+
+
+def test_an_epoch_without_a_stage_counts_against_the_scorer_but_not_against_the_gold():
+    half = replace(GOLD, hypnogram=Hypnogram((Stage.N2,) * 100))
+    assert (percents(against(GOLD, half))["stages"], percents(against(half, GOLD))["stages"]) == (50, 100)
+
+
+def test_types_are_not_judged_where_the_gold_scoring_gives_none():
+    untyped = Scoring("gold", tuple(replace(e, type=EpisodeType.APNEA) for e in GOLD.episodes))
+    assert percents(against(untyped, GOLD)) == {"respiratory": 100, "hypopnea": 100}
+    minutes = Scoring("gold", windows=tuple(WindowLabel(60 * i, 60, "", i % 5 == 0) for i in range(50)))
+    assert percents(against(minutes, GOLD)) == {"respiratory": 90}
+
+
+def test_a_stretch_of_epochs_can_be_chosen():
+    scorer = against(GOLD, replace(GOLD, episodes=GOLD.episodes[1:]), first_epoch=2, epochs=50)
+    assert (scorer.first_epoch, scorer.epochs, percents(scorer)["respiratory"]) == (2, 50, 100)
+    with pytest.raises(ApneaViewerError, match="no epoch"):
+        against(GOLD, GOLD, first_epoch=500)
+
+
+@pytest.fixture(scope="module")
+def laboratory(tmp_path_factory):
+    """A night whose epochs do not start with it, its gold scoring, an exercise, and a flawless result."""
+    folder, night = tmp_path_factory.mktemp("laboratory"), simulate_night(0.5, 4, "severe", eeg=True)
+    write_edf_recording(folder / "night.edf", night.recording, Scoring(""))
+    gold = replace(night.truth, hypnogram=replace(night.truth.hypnogram, start_s=-18.0))
+    write_scoring(folder / "gold.csv", gold)
+    recording = open_recording(folder / "night.edf")
+    case = reliability_case(recording, gold, possible_tasks(recording, gold), 11, 40)
+    write_exercise(folder / "q.apnea-exercise", case)
+    marks = results.read_result(SAMPLES / "1.apnea-result").marks
+    results.write_result(folder / "b.apnea-result", results.Result.of("B", case, marks, (), case.key), case)
+    write_scoring(folder / "half.csv", replace(gold, episodes=gold.episodes[::2]))
+    return folder, recording, gold
+
+
+def test_stages_and_arousals_are_tasks_only_where_there_is_eeg(laboratory):
+    _, recording, gold = laboratory
+    assert possible_tasks(recording, gold) == (Task.BREATHING, Task.STAGES, Task.AROUSALS)
+    assert possible_tasks(recording.with_role(Role.EEG, []), gold) == (Task.BREATHING,)
+
+
+@pytest.mark.parametrize("first", [1, 2, 11])
+def test_the_exercise_has_the_gold_scorings_own_epochs(laboratory, first):
+    _, recording, gold = laboratory
+    case = reliability_case(recording, gold, (Task.STAGES,), first, 40)
+    assert case.key.hypnogram.stages == gold.hypnogram.stages[first - 1 : first + 39]
+    assert case.key.hypnogram.end_s == case.span[1]
+    assert case.given_stages is None
+
+
+@pytest.mark.parametrize(
+    ("night", "gold"), [("night.edf", "gold.csv"), ("night.edf", "q.apnea-exercise"), ("q.apnea-exercise",) * 2]
+)
+def test_a_result_is_found_in_its_night(laboratory, capsys, monkeypatch, night, gold):
+    monkeypatch.chdir(laboratory[0])
+    assert run(["reliability", night, "--gold", gold, "--scoring", "b.apnea-result", "--json"]) == 0
+    (scorer,) = json.loads(capsys.readouterr().out)["scorers"]
+    assert [scorer[f"{name}_percent"] for name in ("respiratory", "stages", "arousals")] == [100] * 3
+    assert (scorer["name"], scorer["epochs"], scorer["passed"]) == ("B", 40, True)
+
+
+def test_a_result_of_another_night_or_without_its_marks_is_refused(laboratory):
+    with pytest.raises(ApneaViewerError, match="another night"):
+        read_entry(laboratory[0] / "b.apnea-result", simulate_night(0.5, 5, "severe").recording)
+    with pytest.raises(FormatError, match="not the marked events"):
+        read_entry(SAMPLES / "1.apnea-result", laboratory[1])
+
+
+@pytest.mark.parametrize("files", [["half.csv", "gold.csv"], ["half.csv", "--scoring", "gold.csv"]])
+def test_scorers_come_in_the_order_given(laboratory, capsys, monkeypatch, files):
+    monkeypatch.chdir(laboratory[0])
+    assert run(["reliability", "night.edf", "--gold", "gold.csv", "--scoring", *files, "--json"]) == 0
+    half, whole = json.loads(capsys.readouterr().out)["scorers"]
+    assert half["respiratory_percent"] < whole["respiratory_percent"] == 100
+
+
+def test_the_pdf_gathers_the_quarters_studies_and_no_source_is_replaced(laboratory, monkeypatch, tmp_path, qapp):
+    monkeypatch.chdir(laboratory[0])
+    command = ["reliability", "night.edf", "--gold", "gold.csv", "--scoring", "half.csv", "--pass-mark", "99"]
+    earlier = str(SAMPLES / "1.apnea-reliability")
+    assert run([*command, "--study", "<b>May", "--include", earlier, "--output", str(tmp_path / "q.pdf")]) == 0
+    text = " ".join(" ".join(page_texts(tmp_path / "q.pdf")).split())
+    for words in (
+        "Study 1: plain",
+        "Study 2: <b>May (simulated)",
+        "Below the pass mark",
+        "Signature",
+        "does not claim",
+    ):
+        assert words in text
+    before = Path("half.csv").read_bytes()
+    assert run([*command, "--output", "half.csv"]) == 1
+    assert Path("half.csv").read_bytes() == before
+
+
+def test_a_saved_comparison_reads_back_and_a_damaged_one_is_refused(tmp_path):
+    sample = record.read_comparison(SAMPLES / "1.apnea-reliability")
+    assert sample.scorers == (against(GOLD, replace(GOLD, name="own", episodes=GOLD.episodes[1:])),)
+    record.write_comparison(path := tmp_path / "a", sample)
+    assert record.read_comparison(path) == sample
+    path.write_text(path.read_text().replace('"epochs": 200, "agreed": 199', '"epochs": 0, "agreed": 199'))
+    with pytest.raises(FormatError, match="damaged"):
+        record.read_comparison(path)
