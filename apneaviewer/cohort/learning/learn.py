@@ -98,6 +98,7 @@ def learn(
         calibration_error(np.concatenate(confidences), np.concatenate(matches)),
         sum(night.simulated for night in nights),
         sum(night.began_with_detector for night in nights),
+        [(night.name, doubt) for night in nights for doubt in night.doubts],
     )
     sensors = Counter(night.traces.roles for night in nights)
     lessons = Lessons(

@@ -74,6 +74,8 @@ class Marks:
     calibration_error: float | None
     simulated_nights: int
     nights_begun_by_detector: int
+    doubts: Sequence[tuple[str, str]]
+    """A night's name, and a doubt about how its scoring was read."""
 
     @property
     def index_agreements(self) -> dict[str, IndexAgreement]:
@@ -125,7 +127,8 @@ class Marks:
         if self.nights_begun_by_detector:
             text = english("{count} of the scorings are reviews of a detector's episodes, which favors that detector.")
             warnings.append(text.format(count=self.nights_begun_by_detector))
-        return warnings
+        text = english("In the scoring of {night}: {doubt}")
+        return warnings + [text.format(night=night, doubt=doubt) for night, doubt in self.doubts]
 
     @property
     def notes(self) -> list[str]:

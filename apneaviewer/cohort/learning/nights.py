@@ -45,6 +45,8 @@ class ScoredNight:
     simulated: bool
     began_with_detector: bool
     """Whether the scoring is a review of a detector's episodes."""
+    doubts: list[str]
+    """About how the scoring was read. The model would learn a misreading as a habit."""
     traces: Traces
     counted: TimeSet
     """The time that the index is counted in."""
@@ -72,8 +74,6 @@ def open_scored(path: Path, method: Method) -> Study:
         raise ApneaViewerError(english("its scoring labels whole windows, and gives no episode a start and an end"))
     if reference and any(file.suffix.lower() == ".edf" and is_resmed_events(file) for file in reference.files):
         raise ApneaViewerError(english("its events were scored by a PAP device, and not by a person"))
-    if reference and reference.cautions:  # a doubt about how it was read, which the model would learn
-        raise ApneaViewerError(reference.cautions[0].text)
     if reference:
         return study
     if unsigned:
@@ -110,6 +110,7 @@ def read_night(path: Path, name: str, method: Method, progress: Progress) -> Sco
         fingerprint(recording),
         recording.simulated,
         bool(reference.provenance and reference.provenance.detector),
+        [caution.text for caution in reference.cautions if not reference.review],
         traces,
         summary.counted_time,
         teaching,
