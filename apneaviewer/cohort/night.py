@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
+from apneaviewer.analysis.age import age_years
 from apneaviewer.analysis.summary import Summary
 from apneaviewer.cohort.result import OXYGEN_COLUMNS, NightResult
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
@@ -81,12 +82,11 @@ def _inputs(task: Task, recording: Recording) -> str:
         task.table,
         recording.roles,
         _stamps(files),
-    ]
-    facts += [
         mapped_labels(),
         _stamps(stage_code_memories()),
-        recording.warnings,
-    ]  # a warning gives an oximeter's offset
+        recording.warnings,  # one of them gives an oximeter's offset
+        age_years(recording),  # a corrected date of birth can change the severity
+    ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 

@@ -38,12 +38,18 @@ def test_changed_settings_are_scored_again(done):
     assert '"hypopnea_rule": "4"' in result.words["settings"]
 
 
+def test_a_corrected_age_is_scored_again(done, monkeypatch):
+    monkeypatch.setattr("apneaviewer.cohort.night.age_years", lambda recording: 8)
+    assert not score_night(done).resumed
+
+
 def test_a_crash_becomes_the_nights_cause(done, monkeypatch):
     monkeypatch.setattr("apneaviewer.study.study.run_detector", lambda *_, **__: 1 / 0)
     done.record.unlink()
     assert score_night(done).error == "ZeroDivisionError: division by zero"
 
 
-def test_a_record_of_version_1_is_read():
-    result, _ = read_record(Path(__file__).parent / "samples" / "night-v1.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_record_of_each_version_is_read(version):
+    result, _ = read_record(Path(__file__).parent / "samples" / f"night-v{version}.json")
     assert (result.figures["index"], result.counts) == (20, Counts(1, 9, 0))
