@@ -14,6 +14,7 @@ from apneaviewer.formats.tables.own import write_episode_table
 from apneaviewer.formats.vendors.nsrr_export import write_nsrr
 from apneaviewer.formats.wfdb.annotations import write_wfdb_annotations
 from apneaviewer.model import (
+    AnalysisOptions,
     ApneaViewerError,
     Episode,
     EpisodeType,
@@ -104,6 +105,13 @@ def write_scoring(
         notes.append(english("{rejected} rejected episode(s) were left out.").format(rejected=rejected))
     if scoring.hypnogram and scoring.hypnogram.confidence and chosen.write is not write_episode_table:
         notes.append(english("This format cannot say that the stages are an automatic draft. A CSV file can."))
+    if scoring.origin is Origin.DETECTOR:
+        # Beside the recording, its lights would pass for a person's marks and narrow every later analysis.
+        if (scoring.options.start_s, scoring.options.end_s) != (None, None):
+            notes.append(
+                english("The export holds the whole night but not the analysis span, so its index will differ.")
+            )
+        scoring = replace(scoring, options=AnalysisOptions())
     if not chosen.allows_negative_time and (clipped := _from_time_zero(scoring)) != scoring:
         scoring = clipped
         notes.append(english("This format has no time before the recording's start; what lay there was cut off."))

@@ -6,14 +6,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apneaviewer.analysis.pairing import pair_episodes
 from apneaviewer.formats.common.limits import MAX_TEXT_BYTES
 from apneaviewer.formats.reading import read_recording, read_scoring_file
-from apneaviewer.model import FormatError
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatError
+from tests.formats.layouts import LAYOUTS, domino_signal, viatom, wmedf, workbook
 from tests.formats.made import OXIMETER, SCORINGS, EdfChannel, edf_bytes, put, stamps, wfdb_marks, wfdb_record
 
 _NOTES = [*stamps(0, 1), b"+5\x14\x14\0+5.5\x1512\x14Hypopnea\x14Sleep stage 2\x14"]
 SAMPLES = {
     **{f"{name}.txt": text.encode() for name, text in SCORINGS.items()},
+    **{f"{name}.txt": text.encode() for name, text in LAYOUTS.items() if not name.startswith("remlogic ")},
+    **{f"book{suffix}": workbook(suffix) for suffix in (".xlsx", ".xls")},
+    "ring.vld": viatom([(97, 60), None, (91, 72)]),
+    "signal.wmedf": wmedf(),
+    "flow.txt": domino_signal("Flow_TH", 4, range(8)).encode(),
+    "stages.eannot": b"W\nN1\n?\nR\n",
+    "zones.csv": b"Time,SpO2\n2024-10-27T02:59:59+02:00,96\n2024-10-27T02:00:00+01:00,95\n",
     "oximeter.csv": OXIMETER.encode(),
     "stages.txt": b"0\n1\n2\n5\n",
     "ours.csv": (
@@ -84,6 +93,7 @@ def test_cut_and_garbled_files(night, tmp_path, name, data):
         (read_recording, "a.hea", "a 1 100 99999999\nr.dat 516\n", r"r\.dat"),
         (read_recording, "a.csv", "time,flow\n0,1\n0.001,1\n0.002,1\n900000,1\n", "limit"),
         (read_scoring_file, "a.csv", "onset,duration,type\n0,1e12,N2\n", "14 days"),
+        (read_recording, "a.vld", viatom([(97, 60)] * 9, interval_s=999), "does not fit"),
         (read_scoring_file, "a.csv", b"", "empty"),
         (read_recording, "a.hea", "a 2 10\nr.dat 16\nr.dat 20\n", "one format"),
     ],
@@ -107,3 +117,21 @@ def test_an_oversized_scoring_is_refused(tmp_path):
         file.truncate(MAX_TEXT_BYTES + 1)
     with pytest.raises(FormatError, match="limit of 100 MB"):
         read_scoring_file(path)
+
+
+def test_a_long_table_is_refused_before_its_rows_are_split(tmp_path, monkeypatch):
+    def rows_read(table):
+        raise AssertionError("the whole table was read")
+
+    monkeypatch.setattr("apneaviewer.formats.tables.signals.read_signal_table", rows_read)
+    month = "".join(f"2024-01-{1 + i // 1440:02} {i // 60 % 24:02}:{i % 60:02}:00,96,60\n" for i in range(30 * 1440))
+    with pytest.raises(FormatError, match="spans 30 days"):
+        read_recording(put(tmp_path / "a.csv", f"Time,SpO2,Pulse\n{month}"))
+    with pytest.raises(FormatError, match="2 million rows"):
+        read_recording(put(tmp_path / "a.csv", "time,flow\n" + "1,1\n" * 2_000_000))
+
+
+def test_episodes_that_all_overlap_are_not_paired():
+    episodes = [Episode(i, 20_000, EpisodeType.APNEA) for i in range(5000)]
+    with pytest.raises(ApneaViewerError, match="overlap each other more than 1,000,000 times"):
+        pair_episodes(episodes, episodes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from apneaviewer.formats.common.alignment import DAY_S, NO_START_TIME, clock_offset
 from apneaviewer.formats.common.timestamps import Timeline
-from apneaviewer.model import Floats, Recording
+from apneaviewer.model import Floats, Recording, Span
 from apneaviewer.model.language import english
 
 HOUR_S = 3600.0
@@ -46,17 +46,22 @@ def _candidates(first_day: date, seconds: Floats) -> Iterator[tuple[int, float]]
         yield from ((direction, days * DAY_S + hour * HOUR_S) for hour in hours)
 
 
+def _night_of(timeline: Timeline, recording: Recording | None) -> tuple[date | None, Span]:
+    """The timeline's first day, and the start and end of its night. A scoring's recording may know them better."""
+    first_s = float(timeline.seconds.min())
+    if not recording or not recording.clock:
+        return timeline.day, (first_s, float(timeline.seconds.max()))
+    start_s = first_s - clock_offset(timeline.moment(first_s), recording, dated=timeline.day is not None)
+    day = timeline.day or (recording.start.date() - timedelta(start_s // DAY_S) if recording.start else None)
+    return day, (start_s, start_s + recording.duration_s)
+
+
 def through_clock_changes(timeline: Timeline, recording: Recording | None = None) -> Timeline:
-    """The timeline in seconds that really passed. A scoring's recording gives the date and the length of its night."""
+    """The timeline in seconds that really passed."""
     seconds = timeline.seconds
     if timeline.utc_offset_s is not None or len(seconds) == 0:
         return timeline
-    day, night = timeline.day, (float(seconds.min()), float(seconds.max()))
-    if recording and recording.clock:
-        first_s = clock_offset(timeline.moment(night[0]), recording, dated=day is not None)
-        night = (night[0] - first_s, night[0] - first_s + recording.duration_s)
-        if recording.start and not day:
-            day = recording.start.date() - timedelta(night[0] // DAY_S)
+    day, night = _night_of(timeline, recording)
     began_s = min(night[0], seconds.min()) if abs(night[0] - seconds.min()) < DAY_S else seconds.min()
     known = list(_candidates(day, np.append(seconds, began_s))) if day else []
     known = [
@@ -115,14 +120,14 @@ def _skipped_here(timeline: Timeline, day: date | None, hour_s: float) -> bool:
         return False
 
 
-def lengths_between(onsets: Timeline, ends: Timeline) -> Floats:
+def lengths_between(onsets: Timeline, ends: Timeline, recording: Recording | None) -> Floats:
     """From each onset to its end, as written, also where midnight or a change of the clock lies between them."""
     zones_s = (ends.utc_offset_s or 0) - (onsets.utc_offset_s or 0)
     lengths = (ends.seconds - zones_s - onsets.seconds + DAY_S / 2) % DAY_S - DAY_S / 2
     ends_early_in_hour = (onsets.seconds + lengths) // HOUR_S == onsets.seconds // HOUR_S
     lengths[(lengths < -HOUR_S + 600) & ends_early_in_hour] += HOUR_S
-    if onsets.day and onsets.utc_offset_s is None and len(lengths):
-        for hour_s in (hour_s for direction, hour_s in _candidates(onsets.day, onsets.seconds) if direction > 0):
+    if onsets.utc_offset_s is None and (day := _night_of(onsets, recording)[0]):
+        for hour_s in (hour_s for direction, hour_s in _candidates(day, onsets.seconds) if direction > 0):
             leaps = (onsets.seconds < hour_s) & (onsets.seconds + lengths >= hour_s + HOUR_S)
             lengths[leaps & (lengths < HOUR_S + 600)] -= HOUR_S
     return lengths

@@ -2,28 +2,33 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from apneaviewer.formats.common.labels import mark_of
+from apneaviewer.formats.common.labels import known_meaning, mark_of
 from apneaviewer.formats.common.mapped_labels import label_key, mapped_labels
-from apneaviewer.model import Caution, EpisodeType, Scoring
+from apneaviewer.model import Caution, Episode, EpisodeType, Scoring
 from apneaviewer.model.language import english
 
 _LIKE_BREATHING = re.compile(r"(?i)(a|po)pn|obstru|[cz]entral|unsure|resp\w* ev")
 _LISTED = 30
 
 
-def uncounted_labels(scoring: Scoring) -> list[tuple[str, int]]:
-    """Each label that neither we nor the user know, with its number. Those that sound like breathing come first."""
-    written = Counter(e.label for e in scoring.episodes if e.type is EpisodeType.OTHER and e.label)
+def foreign_labels(episodes: Iterable[Episode]) -> list[tuple[str, int]]:
+    """Each label that our table lacks, with its number. Those that sound like breathing come first."""
     counts: Counter[str] = Counter()
     spelling: dict[str, str] = {}
-    mapped = mapped_labels() if written else {}
-    for label, count in written.items():
-        if (key := label_key(label)) not in mapped and not mark_of(label):
-            counts[spelling.setdefault(key, label)] += count
+    for label, count in Counter(episode.label for episode in episodes).items():
+        if label and known_meaning(label) is EpisodeType.OTHER and not mark_of(label):
+            counts[spelling.setdefault(label_key(label), label)] += count
     return sorted(counts.items(), key=lambda item: (not _LIKE_BREATHING.search(item[0]), -item[1], item[0]))
+
+
+def uncounted_labels(scoring: Scoring) -> list[tuple[str, int]]:
+    """Those of them that are not counted, and of which the user has said nothing."""
+    labels = foreign_labels(episode for episode in scoring.episodes if episode.type is EpisodeType.OTHER)
+    mapped = mapped_labels() if labels else {}
+    return [(label, count) for label, count in labels if label_key(label) not in mapped]
 
 
 def with_doubts(scoring: Scoring) -> Scoring:

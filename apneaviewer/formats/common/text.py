@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from itertools import pairwise
+from typing import Any
 
 from apneaviewer.model.language import english
 
@@ -15,14 +17,14 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _OTHER_PAGES = (
-    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp866", "koi8_r",
-    "cp932", "gb18030", "cp949", "cp950",
+    "cp1250", "cp1252", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp866", "koi8_r",
+    "cp932", "gb18030", "euc_kr", "cp950",
 )  # fmt: skip
 _ASCII = bytes(range(128))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SMALL, _CAPITAL = "áàâäçèéêìíîïñòóôöùúûü", "ÉÈÄÖÜ"
 _USUAL_LETTER = re.compile(f"[{_SMALL}{_CAPITAL}ßµ°]")
-_USUAL_SIGN = re.compile("[–—‘’“”«»€±²³·×…ãõåøæÁÀÍÓÚÑÇÅØÆ\xa0](?![^\0-\x7f])")
+_USUAL_SIGN = re.compile(r"(?:[ãõåøæ²³’]|(?<![A-Za-z])[–—‘“”«»€±·×…ÁÀÍÓÚÑÇÅØÆ\xa0])(?![^\0-\x7f])")
 _ODD_SPELLING = re.compile(rf"(?<=[a-z])[{_CAPITAL}]|(?<=[A-Z]{{2}})[{_SMALL}]|(?<=[^\0-\x7f])[{_SMALL}]")
 
 
@@ -70,21 +72,26 @@ def _code_page(data: bytes) -> str | None:
 
 def _is_western(data: bytes, page: str) -> bool:
     """The library needs more text than a scoring has to tell the Western pages apart, so usual letters decide."""
-    text = data.decode(page, "replace")
-    usual = _plausibility(text) + len(_USUAL_SIGN.findall(text))
-    return 3 * usual > 2 * len(data.translate(None, _ASCII))
+    return 3 * _plausibility(data.decode(page, "replace")) > 2 * len(data.translate(None, _ASCII))
 
 
 def _detected_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z ]*(?:[\x80-\xff]+[A-Za-z @\[-`{-~]*)+", data[:20_000]))
-    best = from_bytes(words, cp_isolation=list(_OTHER_PAGES)).best()
-    return best.encoding if best else None
+    matches = list(from_bytes(words, cp_isolation=list(_OTHER_PAGES)))
+    tied = [match for match in matches if match.chaos <= matches[0].chaos + 0.01]
+
+    def rank(match: Any) -> tuple[float, int, int]:
+        """Of those that the library finds equally sound: its language, few capitals within words, the commoner page."""
+        capitals = sum(before.islower() and letter.isupper() for before, letter in pairwise(str(match)))
+        return -match.coherence, capitals, _OTHER_PAGES.index(match.encoding)
+
+    return min(tied, key=rank).encoding if tied else None
 
 
 def _plausibility(text: str) -> int:
-    return len(_USUAL_LETTER.findall(text)) - len(_ODD_SPELLING.findall(text))
+    return len(_USUAL_LETTER.findall(text)) + len(_USUAL_SIGN.findall(text)) - len(_ODD_SPELLING.findall(text))
 
 
 def encoding_doubt(data: bytes) -> str | None:

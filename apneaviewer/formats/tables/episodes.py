@@ -97,7 +97,7 @@ def _times(table: Table, columns: Columns, recording: Recording | None) -> tuple
     elif columns.end is None:
         durations = np.zeros(len(onsets))
     elif timeline and is_clock:
-        durations = lengths_between(timeline, table.timeline(columns.end, near=near))
+        durations = lengths_between(timeline, table.timeline(columns.end, near=near), recording)
     elif timeline:
         per_second = 1000 ** round(math.log(table.numbers(columns.onset)[0] / 1e9, 1000))
         durations = np.nan_to_num(table.numbers(columns.end) - table.numbers(columns.onset)) / per_second

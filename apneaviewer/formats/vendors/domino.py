@@ -54,7 +54,7 @@ def read_domino(path: Path, text: str, recording: Recording | None) -> Scoring:
     try:
         opening, timeline = parse_timeline(stamps[:1], near), parse_timeline(stamps, near)
         stamps = [stated_start, *(entry["end"] or entry["start"] for entry in entries)]
-        durations = lengths_between(timeline, parse_timeline(stamps, near))[1:]
+        durations = lengths_between(timeline, parse_timeline(stamps, near), recording)[1:]
     except TimeError as error:
         raise file_error(path, english("{text} is not a valid time"), text=repr(stamps[error.index])) from None
     timeline = replace(timeline, day=timeline.day or opening.day, note="")

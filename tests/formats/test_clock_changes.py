@@ -1,0 +1,75 @@
+"""Nights in which the clocks change. Each row is made from the seconds that really passed."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from apneaviewer import read_recording, read_scoring
+from apneaviewer.model import Channel, Recording
+from tests.formats.made import put, timed
+
+NIGHTS = {
+    "europe back": (datetime(2024, 10, 27, 1, 50), 4200, -1),
+    "america back": (datetime(2024, 11, 3, 0, 50), 4200, -1),
+    "europe forward": (datetime(2024, 3, 31, 1, 50), 600, 1),
+    "britain forward": (datetime(2024, 3, 31, 0, 50), 600, 1),
+    "america forward": (datetime(2024, 3, 10, 1, 50), 600, 1),
+}
+"""The start, the seconds until the change, and its direction."""
+ONSETS, LENGTH_S = [300, 590, 2400, 4190, 4500, 6300, 8000], 8400
+
+
+def stamp(name, seconds, form):
+    start, change_s, direction = NIGHTS[name]
+    hours = direction * (seconds >= change_s)
+    return (start + timedelta(hours=hours, seconds=seconds)).strftime(form).replace("ZONE", f"{hours - 5:+03d}:00")
+
+
+def recording_of(name):
+    return Recording("", (Channel.from_values("Flow", "", 1, np.zeros(LENGTH_S)),), LENGTH_S, NIGHTS[name][0])
+
+
+FORMS = ["%Y-%m-%dT%H:%M:%SZONE", "%d.%m.%Y %H:%M:%S"]
+
+
+@pytest.mark.parametrize("name", NIGHTS)
+@pytest.mark.parametrize("form", FORMS)
+def test_an_oximeter_keeps_every_hour(tmp_path, name, form):
+    rows = "".join(f"{stamp(name, t, form)},{80 + t // 600}\n" for t in range(0, LENGTH_S, 4))
+    recording = read_recording(put(tmp_path / "a.csv", f"Time,SpO2\n{rows}"))
+    assert (recording.start, recording.duration_s, recording.gaps) == (NIGHTS[name][0], LENGTH_S, ())
+    np.testing.assert_equal(recording.channels[0].read().values, 80 + np.arange(0, LENGTH_S, 4) // 600)
+    assert "The clocks" in recording.warnings[0]
+
+
+def test_a_repeated_hour_is_seen_without_a_date(tmp_path):
+    rows = "".join(f"{stamp('europe back', t, '%H:%M:%S')},96\n" for t in range(0, LENGTH_S, 4))
+    assert read_recording(put(tmp_path / "a.csv", f"Time,SpO2\n{rows}")).duration_s == LENGTH_S
+
+
+@pytest.mark.parametrize("name", NIGHTS)
+@pytest.mark.parametrize("form", [*FORMS, "%H:%M:%S"])
+@pytest.mark.parametrize("types", [1, 2], ids=["in order", "grouped by type"])
+def test_episodes_keep_their_places_and_lengths(tmp_path, name, form, types):
+    rows = "".join(
+        f"{stamp(name, t, form)},{stamp(name, t + 20, form)},{k}\n" for k in ("OA", "H")[:types] for t in ONSETS
+    )
+    scoring = read_scoring(put(tmp_path / "a.csv", f"Start,End,Event\n{rows}"), recording_of(name))
+    assert [entry[:2] for entry in timed(scoring)] == sorted([(t, 20) for t in ONSETS] * types)
+
+
+def test_rows_out_of_order_on_an_ordinary_night_stay_as_written(tmp_path):
+    night = Recording("", (), LENGTH_S, datetime(2024, 10, 26, 1, 50))
+    path = put(tmp_path / "a.csv", "Start,Duration,Event\n02:30:00,20,OA\n02:05:00,20,H\n")
+    assert ([e.onset_s for e in read_scoring(path, night).episodes], read_scoring(path, night).notes) == (
+        [900, 2400],
+        (),
+    )
+
+
+def test_a_scoring_that_shows_no_change_on_such_a_night_says_so(tmp_path):
+    path = put(tmp_path / "a.csv", "Start,Duration,Event\n01:55:00,20,OA\n03:05:00,20,H\n")
+    scoring = read_scoring(path, recording_of("europe back"))
+    assert [e.onset_s for e in scoring.episodes] == [300, 4500]
+    assert "off by an hour" in scoring.notes[0]
