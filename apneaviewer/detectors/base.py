@@ -9,6 +9,8 @@ from apneaviewer.model import Caution, Episode, Hypnogram, Progress, Recording, 
 from apneaviewer.signals.vitals import Vitals
 
 P = TypeVar("P")
+Numbers = dict[str, Sequence[float] | Sequence[str]]
+"""A table by its column names, with a row for each window. NaN is a number that the window does not have."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Findings:
     """Doubts about the index, which are shown beside it."""
     hypnogram: Hypnogram | None = None
     """The stages, from a detector that finds them."""
+    numbers: Callable[[], Numbers] | None = None
+    """Gives what the method worked out for each window, for export."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Need:
 
 @dataclass(frozen=True)
 class Detector(Generic[P]):
+    """A detection method: its words for the menu, its settings, the channels that it needs, and its function."""
+
     name: str
     title: str
     summary: str
@@ -67,6 +73,7 @@ class Detection:
 
     scoring: Scoring
     working_at: Callable[[float], Working] | None
+    numbers: Callable[[], Numbers] | None = None
 
 
 AnyDetector = Detector[Any]

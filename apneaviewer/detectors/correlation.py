@@ -7,11 +7,13 @@ import numpy as np
 
 from apneaviewer.detectors.base import Detector, Findings, Need, Night
 from apneaviewer.detectors.settings import setting
-from apneaviewer.detectors.window_grid import APNEA, NORMAL, SKIPPED, WindowGrid
+from apneaviewer.detectors.window_grid import APNEA, NORMAL, SKIPPED, WindowGrid, heading
 from apneaviewer.detectors.working import Axis, Curve, Ink, Plot, Working, level
 from apneaviewer.model import FLOW_ROLES, ApneaViewerError, Channel, Floats, Role, Signal
+from apneaviewer.model.language import english, tr
+from apneaviewer.model.numbers import format_number
 from apneaviewer.signals.butterworth import butterworth
-from apneaviewer.signals.filters import bridge_gaps, read_at_rate
+from apneaviewer.signals.filters import bridge_gaps, read_resampled
 from apneaviewer.signals.moving_rms import without_dead_stretches
 
 _MOST_RATE_HZ = 8
@@ -19,41 +21,70 @@ _MOST_RATE_HZ = 8
 
 @dataclass(frozen=True)
 class Parameters:
-    low_hz: float = setting(0.05, "Band from", "Removes drift.", unit="Hz", limits=(0.01, 0.2), published=0.05)
+    """The settings of `correlation`."""
+
+    low_hz: float = setting(
+        0.05, english("Band from"), english("Removes drift."), unit="Hz", limits=(0.01, 0.2), published=0.05
+    )
     high_hz: float = setting(
-        3.0, "Band to", "Removes noise, where the rate holds any.", unit="Hz", limits=(0.4, 3.5), published=3.0
+        3.0,
+        english("Band to"),
+        english("Removes noise, where the rate holds any."),
+        unit="Hz",
+        limits=(0.4, 3.5),
+        published=3.0,
     )
     frame_measure: str = setting(
         "mean",
-        "Airflow of each second",
-        "Its mean absolute value, or its standard deviation.",
-        choices=("mean", "deviation"),
+        english("Airflow of each second"),
+        english("Its mean absolute value, its standard deviation, or as printed its deviation about the former."),
+        choices=("mean", "deviation", "printed"),
         published="mean",
     )
     forgetting: float = setting(
-        0.05, "Forgetting factor", "How fast the normalization follows airflow.", limits=(0.001, 0.5), published=0.05
+        0.05,
+        english("Forgetting factor"),
+        english("How fast the normalization follows airflow."),
+        limits=(0.001, 0.5),
+        published=0.05,
     )
     floor_percent: float = setting(
-        10.0, "Normalization floor", "Of the night's mean airflow, against sensor failure.", unit="%", limits=(1, 100)
+        10.0,
+        english("Normalization floor"),
+        english("Of the night's mean airflow, against sensor failure."),
+        unit="%",
+        limits=(1, 100),
     )
     spo2_scale: float = setting(
-        4.0, "SpO2 scale", "SpO2 is divided by this inside tanh.", unit="points", limits=(1, 20), published=4.0
+        4.0,
+        english("SpO2 scale"),
+        english("SpO2 is divided by this inside tanh."),
+        unit=english("points"),
+        limits=(1, 20),
+        published=4.0,
     )
     segment_s: int = setting(
-        100, "Segment", "The time judged at once, and the longest lag.", unit="s", limits=(40, 300), published=100
+        100,
+        english("Segment"),
+        english("The time judged at once, and the longest lag."),
+        unit="s",
+        limits=(40, 300),
+        published=100,
     )
     form: str = setting(
         "centered",
-        "SpO2 form",
-        "Centered takes SpO2 about the segment's mean. As printed, tanh is 1 for any living patient.",
+        english("SpO2 form"),
+        english("Centered takes SpO2 about the segment's mean. As printed, tanh is 1 for any living patient."),
         choices=("centered", "printed"),
         published="printed",
     )
-    apnea_above: float = setting(6.0, "Apnea above", "The limit for the centered form.", limits=(0, 200))
+    apnea_above: float = setting(
+        6.0, english("Apnea above"), english("The limit for the centered form."), limits=(0, 200)
+    )
     printed_apnea_below: float = setting(
         19.7,
-        "Apnea below, as printed",
-        "Halfway between the paper's means for apnea and normal sleep.",
+        english("Apnea below, as printed"),
+        english("Halfway between the paper's means for apnea and normal sleep."),
         limits=(0, 200),
     )
 
@@ -61,9 +92,12 @@ class Parameters:
 def _normalized_airflow(channel: Channel, p: Parameters) -> Signal:
     """One value a second, about 1 in steady breathing."""
     rate_hz = int(np.clip(channel.rate_hz, 1, _MOST_RATE_HZ))
-    flow = butterworth(without_dead_stretches(read_at_rate(channel, rate_hz)), low_hz=p.low_hz, high_hz=p.high_hz)
+    flow = butterworth(without_dead_stretches(read_resampled(channel, rate_hz)), low_hz=p.low_hz, high_hz=p.high_hz)
     frames = flow.values[: len(flow.values) // rate_hz * rate_hz].reshape(-1, rate_hz)
-    sizes = np.abs(frames).mean(axis=1) if p.frame_measure == "mean" else frames.std(axis=1, ddof=1)
+    sizes = np.abs(frames).mean(axis=1)
+    if p.frame_measure != "mean":
+        about = sizes if p.frame_measure == "printed" else frames.mean(axis=1)
+        sizes = np.sqrt(((frames - about[:, None]) ** 2).sum(axis=1) / (rate_hz - 1))
     if not (sizes > 0).any():
         return Signal(np.full(len(sizes), np.nan), 1.0)
     typical = float(np.nanmean(sizes))
@@ -83,12 +117,13 @@ def cross_correlation(spo2: Floats, airflow: Floats) -> Floats:
 def _run(night: Night, p: Parameters) -> Findings:
     recording, channel = night.recording, night.recording.channel(*FLOW_ROLES)
     assert channel and channel.role
-    if p.frame_measure == "deviation" and channel.rate_hz < 2:
-        raise ApneaViewerError(f"{recording.name}: the deviation within a second needs airflow at 2 Hz or more")
+    if p.frame_measure != "mean" and channel.rate_hz < 2:
+        refusal = english("{name}: the deviation within a second needs airflow at 2 Hz or more")
+        raise ApneaViewerError(refusal.format(name=recording.name))
     grid = WindowGrid.over(recording, p.segment_s)
     airflow, has_airflow = grid.cut(_normalized_airflow(channel, p))
     night.progress(0.8)
-    spo2, has_spo2 = grid.cut(night.vitals.spo2 or Signal(np.empty(0), 1.0))
+    spo2, has_spo2 = grid.cut_spo2(night.vitals.spo2)
     centered = p.form == "centered"
     spo2 = np.tanh((spo2 - spo2.mean(axis=1, keepdims=True) if centered else spo2) / p.spo2_scale)
     statistic = np.sqrt((cross_correlation(spo2, airflow) ** 2).mean(axis=1))
@@ -99,32 +134,42 @@ def _run(night: Night, p: Parameters) -> Findings:
     def working_of(index: int) -> Working:
         span, lags = grid.span(index), (1.0, float(p.segment_s))
         if verdicts[index] == SKIPPED:
-            return Working(f"Skipped: {'SpO2' if has_airflow[index] else 'airflow'} is missing here.", span)
+            why = (
+                tr("Skipped: SpO2 is missing here.") if has_airflow[index] else tr("Skipped: airflow is missing here.")
+            )
+            return Working(why, span)
         seconds = np.arange(p.segment_s)
         signals = (
-            Curve("Airflow", span[0] + seconds, airflow[index], Ink.FIRST),
-            Curve("SpO2", span[0] + seconds, spo2[index], Ink.SECOND),
+            Curve(tr("Airflow"), span[0] + seconds, airflow[index], Ink.FIRST),
+            Curve(tr("SpO2"), span[0] + seconds, spo2[index], Ink.SECOND),
         )
         curve = (
             Curve("", seconds + 1, cross_correlation(spo2[index][None], airflow[index][None])[0]),
-            level("RMS", statistic[index], lags, Ink.FIRST),
-            level("Limit", limit, lags),
+            level(tr("RMS"), statistic[index], lags, Ink.FIRST),
+            level(tr("Limit"), limit, lags),
         )
+        found = (
+            tr("The correlation's RMS is {value}; apnea lies above {limit}.")
+            if centered
+            else tr("The correlation's RMS is {value}; apnea lies below {limit}.")
+        ).format(value=format_number(statistic[index]), limit=format_number(limit, None))
         return Working(
-            f"{verdicts[index].capitalize()}. The correlation's RMS is {statistic[index]:.1f}; "
-            f"apnea lies {'above' if centered else 'below'} {limit:g}.",
+            f"{heading(verdicts[index])} {found}",
             span,
-            (Plot("Normalized signals", signals, span), Plot("Correlation by lag in s", curve, lags, axis=Axis.NUMBER)),
+            (
+                Plot(tr("Normalized signals"), signals, span),
+                Plot(tr("Correlation by lag in s"), curve, lags, axis=Axis.NUMBER),
+            ),
         )
 
-    return grid.findings([channel.role, Role.SPO2], verdicts, working_of)
+    return grid.findings([channel.role, Role.SPO2], verdicts, working_of, numbers={"statistic": statistic})
 
 
 DETECTOR = Detector(
     "correlation",
-    "Airflow and SpO2 correlation",
-    "Judges segments by how strongly normalized airflow and SpO2 move together.",
+    english("Airflow and SpO2 correlation"),
+    english("Judges segments by how strongly normalized airflow and SpO2 move together."),
     Parameters,
-    (Need("airflow", FLOW_ROLES), Need("SpO2", (Role.SPO2,))),
+    (Need(english("airflow"), FLOW_ROLES), Need(english("SpO2"), (Role.SPO2,))),
     _run,
 )

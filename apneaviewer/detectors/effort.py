@@ -7,53 +7,101 @@ from numpy.typing import NDArray
 
 from apneaviewer.detectors.base import Detector, Findings, Need, Night
 from apneaviewer.detectors.settings import setting
-from apneaviewer.detectors.window_grid import APNEA, NORMAL, SKIPPED, WindowGrid
+from apneaviewer.detectors.window_grid import APNEA, NORMAL, SKIPPED, WindowGrid, heading
 from apneaviewer.detectors.working import Curve, Ink, Plot, Style, Working, level
 from apneaviewer.model import BELT_ROLES, ApneaViewerError, Floats, Signal, Span
+from apneaviewer.model.language import english, tr
+from apneaviewer.model.numbers import format_number
 from apneaviewer.signals.butterworth import butterworth
-from apneaviewer.signals.filters import bridge_gaps, read_decimated
+from apneaviewer.signals.filters import bridge_gaps, read_resampled
 from apneaviewer.signals.moving_rms import moving_percentile, without_dead_stretches
 
-_LEAST_RATE_HZ = 5.0
+_MOST_RATE_HZ = 8
 _MICROVOLTS = {"uv": 1.0, "µv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 _MARGIN_S = 10.0
 
 
 @dataclass(frozen=True)
 class Parameters:
+    """The settings of `effort`."""
+
     cutoff_hz: float = setting(
-        0.5, "Low-pass cutoff", "Of the 4th-order Butterworth filter.", unit="Hz", limits=(0.2, 2), published=0.5
+        0.5,
+        english("Low-pass cutoff"),
+        english("Of the 4th-order Butterworth filter."),
+        unit="Hz",
+        limits=(0.2, 2),
+        published=0.5,
     )
     least_range_percent: float = setting(
-        30.0, "Least range", "Of the median range. A smaller step is noise.", unit="%", limits=(0, 90), published=30.0
+        30.0,
+        english("Least range"),
+        english("Of the median range. A smaller step is noise."),
+        unit="%",
+        limits=(0, 90),
+        published=30.0,
     )
-    median_ranges: int = setting(5, "Ranges in the median", "How many neighbors give that median.", limits=(3, 51))
+    median_ranges: int = setting(
+        5, english("Ranges in the median"), english("How many neighbors give that median."), limits=(3, 51)
+    )
     least_phase_s: float = setting(
-        1.0, "Shortest phase", "Extrema closer than this are noise.", unit="s", limits=(0, 3), published=1.0
+        1.0,
+        english("Shortest phase"),
+        english("Extrema closer than this are noise."),
+        unit="s",
+        limits=(0, 3),
+        published=1.0,
     )
-    window_s: int = setting(40, "Window", "The time judged at once.", unit="s", limits=(20, 120), published=40)
+    window_s: int = setting(
+        40, english("Window"), english("The time judged at once."), unit="s", limits=(20, 120), published=40
+    )
     step_s: int = setting(
-        60, "Step", "Windows are centered on the multiples of this.", unit="s", limits=(10, 120), published=60
+        60,
+        english("Step"),
+        english("Windows are centered on the multiples of this."),
+        unit="s",
+        limits=(10, 120),
+        published=60,
     )
     rule: str = setting(
         "deviation",
-        "Apnea by",
-        "Which of the two rules must be met: the ranges' deviation, the timing of the phases, either or both.",
+        english("Apnea by"),
+        english("Which of the two rules must be met: the ranges' deviation, the timing of the phases, either or both."),
         choices=("deviation", "timing", "either", "both"),
     )
     longest_phase_s: float = setting(
-        4.0, "Longest phase", "Of a normal inspiration or expiration.", unit="s", limits=(2, 20), published=4.0
+        4.0,
+        english("Longest phase"),
+        english("Of a normal inspiration or expiration."),
+        unit="s",
+        limits=(2, 20),
+        published=4.0,
     )
     deviation: str = setting(
         "relative",
-        "Deviation",
-        "Relative is the ranges' standard deviation over their mean. Absolute fits one amplifier only.",
+        english("Deviation"),
+        english("Relative is the ranges' standard deviation over their mean. Absolute fits one amplifier only."),
         choices=("relative", "absolute"),
         published="absolute",
     )
-    relative_limit: float = setting(0.6, "Relative limit", "A larger deviation means apnea.", limits=(0.05, 3))
+    relative_limit: float = setting(
+        0.6, english("Relative limit"), english("A larger deviation means apnea."), limits=(0.05, 3)
+    )
     absolute_limit_uv: float = setting(
-        792.0, "Absolute limit", "The same, for the absolute deviation.", unit="µV", limits=(1, 1e5), published=792.0
+        792.0,
+        english("Absolute limit"),
+        english("The same, for the absolute deviation."),
+        unit="µV",
+        limits=(1, 1e5),
+        published=792.0,
+    )
+    search_s: int = setting(
+        80,
+        english("Extrema window"),
+        english("The time around each window in which extrema are found and sifted."),
+        unit="s",
+        limits=(20, 300),
+        published=80,
     )
 
 
@@ -85,6 +133,8 @@ def _kept(times: Floats, heights: Floats, p: Parameters) -> NDArray[np.bool_]:
 
 @dataclass(frozen=True, eq=False)
 class _Breaths:
+    """The extrema around one window."""
+
     belt: Signal
     times: Floats
     heights: Floats
@@ -117,40 +167,47 @@ def _verdict(longest_s: float, deviation: float, p: Parameters) -> str:
 
 def _working(breaths: _Breaths, span: Span, verdict: str, p: Parameters) -> Working:
     if verdict == SKIPPED:
-        return Working("Skipped: the belt is missing or still for too long here.", span)
+        return Working(tr("Skipped: the belt is missing or still for too long here."), span)
     shown = (span[0] - _MARGIN_S, span[1] + _MARGIN_S)
     belt, (times, heights) = breaths.belt.between(*shown), breaths.within(shown)
     dropped = slice(*np.searchsorted(breaths.dropped_times, shown))
     trace = (
         Curve("", belt.times, belt.values),
-        Curve("Kept", times, heights, Ink.FIRST, Style.DOTS),
-        Curve("Dropped", breaths.dropped_times[dropped], breaths.dropped_heights[dropped], Ink.LIMIT, Style.CROSSES),
+        Curve(tr("Kept"), times, heights, Ink.FIRST, Style.DOTS),
+        Curve(
+            tr("Dropped"), breaths.dropped_times[dropped], breaths.dropped_heights[dropped], Ink.LIMIT, Style.CROSSES
+        ),
     )
     times, heights = breaths.within(span)
     middles, phases, steps = (times[1:] + times[:-1]) / 2, np.diff(times), np.diff(heights)
     timing = (
-        Curve("Inspiration", middles[steps > 0], phases[steps > 0], Ink.FIRST, Style.DOTS),
-        Curve("Expiration", middles[steps < 0], phases[steps < 0], Ink.SECOND, Style.DOTS),
-        level("Limit", p.longest_phase_s, shown),
+        Curve(tr("Inspiration"), middles[steps > 0], phases[steps > 0], Ink.FIRST, Style.DOTS),
+        Curve(tr("Expiration"), middles[steps < 0], phases[steps < 0], Ink.SECOND, Style.DOTS),
+        level(tr("Limit"), p.longest_phase_s, shown),
     )
     longest_s, deviation = breaths.measure(span, p)
     ranges = [Curve("", middles, np.abs(steps), Ink.FIRST, Style.DOTS)]
-    found = "The belt hardly turns"
+    found = tr("The belt hardly turns.")
     if len(steps) > 1:
         mean, spread = np.abs(steps).mean(), np.abs(steps).std(ddof=1)
         band = mean + spread * np.array([-1, -1, 1, 1])
-        ranges += [Curve("Mean ± deviation", [*span, *span[::-1]], band, Ink.SECOND, Style.AREA)]
+        ranges += [Curve(tr("Mean ± deviation"), [*span, *span[::-1]], band, Ink.SECOND, Style.AREA)]
         ranges += [level("", mean, span, Ink.SECOND)]
-        unit = "of their mean" if p.deviation == "relative" else "µV"
-        found = f"The ranges deviate by {deviation:.2f} {unit} (limit {_limit(p):g})"
+        found = (
+            tr("The ranges deviate by {value} of their mean (limit {limit}).")
+            if p.deviation == "relative"
+            else tr("The ranges deviate by {value} µV (limit {limit}).")
+        ).format(value=format_number(deviation, 2), limit=format_number(_limit(p), None))
+    phase = tr("The longest phase is {value} s (limit {limit} s). Rule in use: {rule}.").format(
+        value=format_number(longest_s), limit=format_number(p.longest_phase_s, None), rule=p.rule
+    )
     return Working(
-        f"{verdict.capitalize()}. {found}; the longest phase is {longest_s:.1f} s (limit {p.longest_phase_s:g} s). "
-        f"Rule in use: {p.rule}.",
+        f"{heading(verdict)} {found} {phase}",
         span,
         (
-            Plot("Filtered belt", trace, shown, shaded=span),
-            Plot("Phases, s", timing, shown, (0, 1.15 * max(longest_s, p.longest_phase_s)), span),
-            Plot("Ranges", tuple(ranges), shown, shaded=span),
+            Plot(tr("Filtered belt"), trace, shown, shaded=span),
+            Plot(tr("Phases, s"), timing, shown, (0, 1.15 * max(longest_s, p.longest_phase_s)), span),
+            Plot(tr("Ranges"), tuple(ranges), shown, shaded=span),
         ),
     )
 
@@ -160,31 +217,40 @@ def _run(night: Night, p: Parameters) -> Findings:
     assert channel and channel.role
     gain = 1.0 if p.deviation == "relative" else _MICROVOLTS.get(channel.unit.lower())
     if gain is None:
-        raise ApneaViewerError(
-            f"{night.recording.name}: the absolute deviation needs a belt in volts, and {channel.label} is not"
-        )
+        refusal = english("{name}: the absolute deviation needs a belt in volts, and {channel} is not")
+        raise ApneaViewerError(refusal.format(name=night.recording.name, channel=channel.label))
     grid = WindowGrid.over(night.recording, p.window_s, p.step_s)
-    belt = butterworth(without_dead_stretches(read_decimated(channel, _LEAST_RATE_HZ)), high_hz=p.cutoff_hz)
-    night.progress(0.5)
-    values = gain * bridge_gaps(belt.values)
-    turns = _extrema(values)
-    times, heights = belt.start_s + turns / belt.rate_hz, values[turns]
-    kept = _kept(times, heights, p)
+    belt = read_resampled(channel, _MOST_RATE_HZ) if channel.rate_hz > _MOST_RATE_HZ else channel.read()
+    belt = butterworth(without_dead_stretches(belt), high_hz=p.cutoff_hz)
     belt = Signal(gain * belt.values, belt.rate_hz, belt.start_s)
-    breaths = _Breaths(belt, times[kept], heights[kept], times[~kept], heights[~kept])
-    night.progress(0.8)
-    verdicts = [
-        _verdict(*breaths.measure(grid.span(index), p), p) if usable else SKIPPED
-        for index, usable in enumerate(grid.cut(belt)[1])
-    ]
-    return grid.findings([channel.role], verdicts, lambda i: _working(breaths, grid.span(i), verdicts[i], p))
+    night.progress(0.5)
+    values = bridge_gaps(belt.values)
+    turns = _extrema(values)
+    all_times, reach_s = belt.start_s + turns / belt.rate_hz, max(p.search_s, p.window_s) / 2
+
+    def breaths_of(index: int) -> _Breaths:
+        near = slice(*np.searchsorted(all_times, (grid.centers[index] - reach_s, grid.centers[index] + reach_s)))
+        times, heights = all_times[near], values[turns[near]]
+        kept = _kept(times, heights, p)
+        return _Breaths(belt, times[kept], heights[kept], times[~kept], heights[~kept])
+
+    measures = np.full((len(grid.centers), 2), np.nan)
+    for index in np.flatnonzero(grid.cut(belt)[1]).tolist():
+        measures[index] = breaths_of(index).measure(grid.span(index), p)
+    verdicts = [SKIPPED if np.isnan(longest_s) else _verdict(longest_s, spread, p) for longest_s, spread in measures]
+    return grid.findings(
+        [channel.role],
+        verdicts,
+        lambda index: _working(breaths_of(index), grid.span(index), verdicts[index], p),
+        numbers={"longest_phase_s": measures[:, 0], f"{p.deviation}_deviation": measures[:, 1]},
+    )
 
 
 DETECTOR = Detector(
     "effort",
-    "Effort timing",
-    "Judges windows of the thoracic belt by how uneven and how slow its breaths are.",
+    english("Effort timing"),
+    english("Judges windows of the thoracic belt by how uneven and how slow its breaths are."),
     Parameters,
-    (Need("a belt", BELT_ROLES),),
+    (Need(english("a belt"), BELT_ROLES),),
     _run,
 )

@@ -18,6 +18,7 @@ from apneaviewer.model import (
     no_progress,
 )
 from apneaviewer.model.errors import require_type
+from apneaviewer.model.language import english
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.signals.vitals import Vitals
 
@@ -35,7 +36,8 @@ def detector_names() -> tuple[str, ...]:
 
 def get_detector(name: str) -> AnyDetector:
     if name not in detector_names():
-        raise ApneaViewerError(f"there is no detector {name!r}; the detectors are {', '.join(detector_names())}")
+        refusal = english("there is no detector {name}; the detectors are {names}")
+        raise ApneaViewerError(refusal.format(name=repr(name), names=", ".join(detector_names())))
     return import_module(f"{__package__}.{name.replace('-', '_')}").DETECTOR
 
 
@@ -53,8 +55,10 @@ def run_detector(
     method = get_detector(detector)
     parameters = build_parameters(method.parameters, settings or {})
     if missing := [need.what for need in method.needs if not recording.channel(*need.roles)]:
+        lacking = english("{first} and {second}").format(first=missing[0], second=missing[-1])
+        refusal = english("{name}: {detector} needs {what}, and no channel has that role")
         raise MissingChannelError(
-            f"{recording.name}: {detector} needs {' and '.join(missing)}, and no channel has that role"
+            refusal.format(name=recording.name, detector=detector, what=lacking if missing[1:] else missing[0])
         )
     recorded = recorded_settings(parameters)
     progress(0.0)
@@ -75,7 +79,7 @@ def run_detector(
         provenance=Provenance(detector, recorded, VERSION, channels, found.hypopnea_rule),
     )
     progress(1.0)
-    return Detection(scoring, found.working_at)
+    return Detection(scoring, found.working_at, found.numbers)
 
 
 def detect(

@@ -56,7 +56,7 @@ class SettingInfo:
         text = str(value).strip()
         if isinstance(self.default, bool):
             if text.lower() not in _SWITCH_WORDS:
-                raise ValueError("true or false")
+                raise ValueError(english("true or false"))
             return _SWITCH_WORDS[text.lower()]
         if isinstance(self.default, str):
             if text not in self.choices:
@@ -65,7 +65,8 @@ class SettingInfo:
         assert self.limits, "a number needs limits"
         low, high = self.limits
         whole = isinstance(self.default, int)
-        allowed = ValueError(f"a {'whole ' if whole else ''}number from {low:g} to {high:g} {self.unit}".strip())
+        wanted = english("a whole number from {low} to {high}") if whole else english("a number from {low} to {high}")
+        allowed = ValueError(wanted.format(low=f"{low:g}", high=f"{high:g} {self.unit}".strip()))
         try:
             number = float(text)
         except ValueError:
@@ -91,11 +92,13 @@ def build_parameters(parameters: type[P], settings: Mapping[str, Setting]) -> P:
     for key, value in settings.items():
         name = key.replace("-", "_")
         if name not in known:
-            raise ApneaViewerError(f"there is no setting {key!r}; the settings are {', '.join(known)}")
+            text = english("there is no setting {key}; the settings are {names}")
+            raise ApneaViewerError(text.format(key=repr(key), names=", ".join(known)))
         try:
             values[name] = known[name].parse(value)
         except ValueError as allowed:
-            raise ApneaViewerError(f"{key} must be {allowed}, not {value!r}") from None
+            text = english("{key} must be {allowed}, not {value}")
+            raise ApneaViewerError(text.format(key=key, allowed=allowed, value=repr(value))) from None
     for name, info in known.items():
         if info.file:
             if not values.get(name):

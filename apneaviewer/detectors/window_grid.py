@@ -1,25 +1,30 @@
 """The windows of the methods that judge a night piece by piece."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from apneaviewer.detectors.base import Findings
+from apneaviewer.detectors.base import Findings, Numbers
 from apneaviewer.detectors.working import Working
 from apneaviewer.model import ApneaViewerError, Floats, Recording, Role, Signal, Span, WindowLabel
+from apneaviewer.model.language import english, translate
 from apneaviewer.signals.filters import bridge_gaps
+from apneaviewer.signals.oximetry import bridged
 
-SKIPPED = "skipped"
-NORMAL = "normal"
-APNEA = "apnea"
+SKIPPED = english("skipped")
+NORMAL = english("normal")
+APNEA = english("apnea")
 _MOST_MISSING = 0.1
+_MOST_BRIDGED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class WindowGrid:
+    """Windows of one length, by the times of their centers."""
+
     centers: Floats
     length_s: float
     step_s: float
@@ -30,21 +35,26 @@ class WindowGrid:
         first_s = math.ceil(length_s / 2 / step_s) * step_s if step_s else length_s / 2
         centers = np.arange(first_s, recording.duration_s - length_s / 2 + 1e-6, step_s or length_s, dtype=float)
         if not len(centers):
-            raise ApneaViewerError(
-                f"{recording.name}: too short for this method, which needs {first_s + length_s / 2:g} s"
-            )
+            refusal = english("{name}: too short for this method, which needs {seconds} s")
+            raise ApneaViewerError(refusal.format(name=recording.name, seconds=f"{first_s + length_s / 2:g}"))
         return cls(centers, length_s, step_s or length_s)
 
     def span(self, index: int) -> Span:
         return float(self.centers[index] - self.length_s / 2), float(self.centers[index] + self.length_s / 2)
 
-    def cut(self, signal: Signal) -> tuple[Floats, NDArray[np.bool_]]:
+    def cut(self, signal: Signal, most_missing: float = _MOST_MISSING) -> tuple[Floats, NDArray[np.bool_]]:
         """One window a row, with short gaps bridged, and whether each has enough signal to be judged."""
         firsts = np.round((self.centers - self.length_s / 2 - signal.start_s) * signal.rate_hz).astype(int)
         # Whatever lies outside the signal is read from the NaN at either end.
         padded = np.pad(signal.values, 1, constant_values=np.nan)
         places = np.clip(firsts[:, None] + np.arange(round(self.length_s * signal.rate_hz)) + 1, 0, len(padded) - 1)
-        return bridge_gaps(padded)[places], np.isnan(padded)[places].mean(axis=1) <= _MOST_MISSING
+        return bridge_gaps(padded)[places], np.isnan(padded)[places].mean(axis=1) <= most_missing
+
+    def cut_spo2(self, spo2: Signal | None) -> tuple[Floats, NDArray[np.bool_]]:
+        """The same for SpO2, which changes so slowly that brief dropouts may take up to half of a window."""
+        spo2 = spo2 or Signal(np.empty(0), 1.0)
+        windows, enough = self.cut(spo2, _MOST_BRIDGED)
+        return windows, enough & self.cut(Signal(bridged(spo2.values), spo2.rate_hz, spo2.start_s))[1]
 
     def findings(
         self,
@@ -53,8 +63,12 @@ class WindowGrid:
         working_of: Callable[[int], Working],
         apneic: Collection[str] = (APNEA,),
         undecided: Collection[str] = (),
+        numbers: Mapping[str, Floats] | None = None,
     ) -> Findings:
-        """Overlapping windows are each labeled in their middle, so that no time gets two verdicts."""
+        """Overlapping windows are each labeled in their middle, so that no time gets two verdicts.
+
+        `numbers` are the columns of the export, with a value for each window.
+        """
         length_s = float(min(self.length_s, self.step_s))
         windows = [
             WindowLabel(
@@ -67,5 +81,19 @@ class WindowGrid:
             nearest = math.floor((time_s - self.centers[0]) / self.step_s + 0.5)
             return working_of(min(max(nearest, 0), len(self.centers) - 1))
 
-        notes = ["No window has a usable signal."] if set(verdicts) == {SKIPPED} else []
-        return Findings(roles, windows=windows, notes=notes, working_at=working_at)
+        def table() -> Numbers:
+            skipped = np.array(verdicts) == SKIPPED
+            return {
+                "start_s": (self.centers - self.length_s / 2).tolist(),
+                "end_s": (self.centers + self.length_s / 2).tolist(),
+                "verdict": verdicts,
+                **{name: np.where(skipped, np.nan, values).tolist() for name, values in (numbers or {}).items()},
+            }
+
+        notes = [english("No window has a usable signal.")] if set(verdicts) == {SKIPPED} else []
+        return Findings(roles, windows=windows, notes=notes, working_at=working_at, numbers=table)
+
+
+def heading(verdict: str) -> str:
+    """A window's class as the method panel's first sentence."""
+    return f"{translate(verdict).capitalize()}."

@@ -10,6 +10,8 @@ from apneaviewer.model import Span
 
 
 class Style(Enum):
+    """How a curve is drawn."""
+
     LINE = auto()
     DASHED = auto()
     DOTS = auto()
@@ -29,6 +31,8 @@ class Ink(Enum):
 
 
 class Axis(Enum):
+    """What a plot's x axis shows."""
+
     TIME = auto()
     """Seconds from the recording's start."""
     NUMBER = auto()
@@ -38,6 +42,8 @@ class Axis(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """One line, set of marks or area of a plot."""
+
     name: str
     """Empty to leave it out of the key."""
     x: ArrayLike
@@ -49,6 +55,8 @@ class Curve:
 
 @dataclass(frozen=True)
 class Plot:
+    """One plot of the method panel."""
+
     title: str
     curves: tuple[Curve, ...]
     x_range: Span
@@ -61,6 +69,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class Working:
+    """A method's verdict at one place, in the user's language, with the plots that show why."""
+
     verdict: str
     span: Span | None = None
     """The episode or window that the verdict is about."""

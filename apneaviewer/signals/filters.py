@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from apneaviewer.model import Channel, Floats, Signal
 
 _BLOCK_SAMPLES = 1 << 20
+_OVERSAMPLING = 4
 
 
 def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -57,3 +58,20 @@ def read_at_rate(channel: Channel, rate_hz: float) -> Signal:
     if not len(source.values):
         return Signal(np.full(len(times), np.nan), rate_hz)
     return Signal(np.interp(times, source.times, source.values), rate_hz)
+
+
+def read_resampled(channel: Channel, rate_hz: int) -> Signal:
+    """Like `read_at_rate`, but a faster channel passes scipy's filter against aliasing, which keeps the whole band.
+
+    Importing that takes a second, so what runs when a night opens uses `read_at_rate`.
+    """
+    if channel.rate_hz <= rate_hz or not channel.n_samples:
+        return read_at_rate(channel, rate_hz)
+    from scipy.signal import resample_poly
+
+    # Averaging blocks first bounds the memory, and at this rate takes next to nothing from the band.
+    fine = read_at_rate(channel, _OVERSAMPLING * rate_hz).values
+    if len(fine) < 2:
+        return read_at_rate(channel, rate_hz)
+    values = resample_poly(bridge_gaps(fine), 1, _OVERSAMPLING, padtype="edge")
+    return Signal(np.where(np.isnan(fine[::_OVERSAMPLING]), np.nan, values), rate_hz)
