@@ -1,7 +1,8 @@
 """The index under each of the two adult hypopnea rules, where a scoring can tell it."""
 
+from apneaviewer.analysis.counting import touching
 from apneaviewer.analysis.indices import Indices
-from apneaviewer.model import Scoring
+from apneaviewer.model import Origin, Scoring
 from apneaviewer.model.rule_set import ADULT_4
 from apneaviewer.signals.oximetry import ROUNDING
 
@@ -18,4 +19,7 @@ def under_both_rules(indices: Indices, scoring: Scoring) -> tuple[float | None, 
         least = ADULT_4.desaturation_points - ROUNDING
         kept = sum(episode.type.is_apnea or (episode.desaturation or 0) >= least for episode in indices.episodes)
         return indices.index, kept / indices.hours
-    return None, indices.index
+    if scoring.origin is not Origin.DETECTOR:
+        return None, indices.index
+    further = [miss for miss in scoring.near_misses if miss.evidence and miss.evidence.meets_3_point_rule]
+    return (len(indices.episodes) + len(touching(further, indices.counted_time))) / indices.hours, indices.index

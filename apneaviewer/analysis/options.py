@@ -9,6 +9,7 @@ from apneaviewer.analysis.timeset import Mask
 from apneaviewer.formats.common.alignment import DAY_S, seconds_of_day
 from apneaviewer.model import AnalysisOptions, ApneaViewerError, Floats, Recording, Scoring, Span
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import english
 
 _NUMBER = r"-?[0-9]{1,9}(?:[.][0-9]+)?"
 _CODE_TOLERANCE = 0.02
@@ -33,7 +34,9 @@ def parse_supine(text: str) -> tuple[Span, ...]:
     ranges = []
     for part in filter(None, (part.strip() for part in text.replace("−", "-").split(","))):
         if not (found := re.fullmatch(rf"({_NUMBER})(?:\s*(?:[.][.]|-|to)\s*({_NUMBER}))?", part)):
-            raise ApneaViewerError(f"supine: {part!r} is neither a value nor a range such as -30..30")
+            raise ApneaViewerError(
+                english("“{text}” is neither a position value nor a range such as -30..30.").format(text=part)
+            )
         ends = float(found[1]), float(found[2] or found[1])
         ranges.append((min(ends), max(ends)))
     return tuple(ranges)
@@ -52,17 +55,16 @@ def supine_mask(position: Floats, ranges: Sequence[Span]) -> Mask:
 
 def supine_of(scorings: Sequence[Scoring]) -> tuple[Span, ...]:
     """Position codes belong to the device, so any scoring of the night may tell them."""
-    return next((scoring.options.supine for scoring in scorings if scoring.options.supine), ())
+    return combined([scoring.options for scoring in scorings]).supine
 
 
 def combined(options: Sequence[AnalysisOptions]) -> AnalysisOptions:
     """Each choice from the first of the options that makes it."""
-    coded = next((o for o in options if o.supine or o.position_codes), AnalysisOptions())
     return AnalysisOptions(
         next((o.start_s for o in options if o.start_s is not None), None),
         next((o.end_s for o in options if o.end_s is not None), None),
-        coded.supine,
-        coded.position_codes,
+        next((o.supine for o in options if o.supine), ()),
+        next((o.position_codes for o in options if o.position_codes), ()),
         next((o.positions for o in options if o.positions), ()),
         next((o.parts for o in options if o.parts), ()),
     )

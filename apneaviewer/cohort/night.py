@@ -23,6 +23,8 @@ from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.study.export import export_scoring
 from apneaviewer.study.opening import open_recording, study_of
+from apneaviewer.study.patient_details import kept_file
+from apneaviewer.study.position_codes import codes_file
 from apneaviewer.study.study import Study
 
 _KIND, _FORMAT_VERSION = "cohort-night", 2
@@ -75,6 +77,7 @@ def _program_stamps() -> list[tuple[str, int, int]]:
 def _inputs(task: Task, recording: Recording) -> str:
     """A digest of all that the result depends on."""
     files = [*recording.files, *companion_files(recording), *find_reviews(recording)]
+    files += filter(None, (codes_file(recording), kept_file(recording)))
     facts: list[object] = [
         VERSION,
         _program_stamps(),

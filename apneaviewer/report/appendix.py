@@ -60,12 +60,12 @@ def _method(flow: Flow, subject: Subject) -> None:
     recording, made, options = subject.study.recording, subject.scoring.provenance, subject.options
     recorded = {role.value: recording.channels[index].label for role, index in recording.roles.items()}
     rows = [(tr("Channels recorded"), _channels(subject, recorded))]
-    if made:
+    if made and made.detector:
         title, settings = _detector_rows(made)
         detector = tr("{detector}, of apneaviewer {version}").format(detector=title, version=made.version)
         rows += [(tr("Channels scored"), _channels(subject, made.channels)), (tr("Detector"), detector), *settings]
     else:
-        rows.append((tr("Method and settings"), tr("unknown")))
+        rows.append((tr("Detector"), tr("none known")))
     if codes := [
         f"{translate(p.label)}: {format_supine(ranges)}" for p, ranges in code_ranges(options).items() if ranges
     ]:

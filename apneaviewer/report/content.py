@@ -15,6 +15,7 @@ from apneaviewer.analysis.summary import Summary
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, AnalysisOptions, Caution, Episode, Hypnogram, Role, Scoring
 from apneaviewer.model.language import tr, translate
 from apneaviewer.report.letterhead import Letterhead
+from apneaviewer.review.signature import SignatureCheck
 from apneaviewer.signals.quality import read_breathing
 from apneaviewer.study.patient_details import PatientDetails
 from apneaviewer.study.study import Study
@@ -55,8 +56,22 @@ class Subject:
         same_age = age_years(recording) == age_years(self.study.recording)
         return self if same_age else replace(self, study=replace(self.study, recording=recording))
 
-    changed_since_signing = False
-    signature_remarks = ()
+    def as_signed(self) -> "Subject":
+        """The same with the channels that a signed review was signed with."""
+        return replace(self, study=self.study.as_signed(self.scoring)) if self.scoring.is_signed else self
+
+    @cached_property
+    def signature(self) -> SignatureCheck | None:
+        return self.study.signature(self.scoring)
+
+    @property
+    def changed_since_signing(self) -> bool:
+        return self.signature is not None and not self.signature.intact
+
+    @property
+    def detector(self) -> str:
+        """The name of the detector that the scoring comes from. Empty for a person's own."""
+        return self.scoring.provenance.detector if self.scoring.provenance else ""
 
     @cached_property
     def hypnogram(self) -> Hypnogram | None:
@@ -98,7 +113,7 @@ class Subject:
     @property
     def scoring_notes(self) -> list[str]:
         """What the scoring's maker could not do. A reader's notes quote its file, and a detector's do not."""
-        return [] if self.anonymous and not self.scoring.provenance else [self.told(n) for n in self.scoring.notes]
+        return [] if self.anonymous and not self.detector else [self.told(n) for n in self.scoring.notes]
 
     @property
     def files(self) -> list[Path]:

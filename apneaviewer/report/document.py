@@ -40,7 +40,7 @@ def _margins(pages: list[Page], subject: Subject, choices: Choices) -> None:
 
 def compose(subject: Subject, choices: Choices, progress: Progress = no_progress) -> list[Page]:
     """The interpretation and the signatures are on page one, or else the first thing after it."""
-    subject = subject.for_patient(choices.patient)
+    subject = subject.as_signed().for_patient(choices.patient)
     flow, chart = Flow.on_paper(*PAPERS[choices.paper]), NightChart(subject)
     figures = partial(draw_main_figures, subject=subject)
     interpretation = partial(draw_interpretation, subject=subject, comments=choices.comments)

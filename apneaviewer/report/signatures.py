@@ -42,13 +42,13 @@ def authorship(subject: Subject) -> str:
     scoring = subject.scoring
     if not (review := scoring.review):
         if scoring.origin is Origin.DETECTOR:
-            method = scoring.provenance.detector if scoring.provenance else scoring.name
+            method = subject.detector or scoring.name
             return tr("Scored by the detector {name}. Nobody has reviewed the episodes.").format(name=method)
         if scoring.origin is Origin.SIMULATION:
             return tr("The episodes are those that the simulation put into the signals.")
         source = tr("Imported from a file.") if subject.anonymous else tr("Imported from {file}.")
         return f"{source.format(file=scoring.name)} {tr('Who scored it is unknown, and it was not reviewed here.')}"
-    if scoring.provenance:
+    if subject.detector:
         start = tr("Scored by {name}, starting from the detector {source}.")
     elif not review.source:
         start = tr("Scored by {name}, starting from nothing.")
@@ -56,7 +56,7 @@ def authorship(subject: Subject) -> str:
         start = tr("Scored by {name}, starting from another scoring.")
     else:
         start = tr("Scored by {name}, starting from {source}.")
-    source = scoring.provenance.detector if scoring.provenance else translate(review.source)
+    source = subject.detector or translate(review.source)
     counts = review_counts(scoring)
     seen = tr("{seen} of {total} episodes seen one by one, {bulk} accepted in bulk, {waiting} unreviewed.")
     sentences = [
@@ -91,9 +91,9 @@ def _signatures(flow: Flow, subject: Subject) -> None:
     _signature(scorer, tr("Scorer"), review.signed_by if review else "", review.signed_at if review else None)
     _signature(physician, tr("Physician"), reading.signed_by if reading else "", reading.signed_at if reading else None)
     flow.join(scorer, physician)
-    if remarks := subject.signature_remarks:
+    if subject.signature:
         flow.y += 2
-        flow.paragraph(" ".join(map(translate, remarks)), SMALL)
+        flow.paragraph(" ".join(map(translate, subject.signature.remarks)), SMALL)
 
 
 def _interpretation(flow: Flow, subject: Subject, comments: str) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from apneaviewer.formats.common.errors import file_error
@@ -10,11 +11,12 @@ from apneaviewer.formats.companions import find_scorings
 from apneaviewer.formats.montages import with_remembered_roles
 from apneaviewer.formats.reading import read_night, read_recording, read_scoring_file
 from apneaviewer.formats.tables.episodes import Columns
-from apneaviewer.model import Recording, Role, Scoring
+from apneaviewer.model import FormatError, Recording, Role, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.review.store import is_review, read_review
 from apneaviewer.study.oximeters import Oximeter, with_remembered_oximeter
 from apneaviewer.study.patient_details import with_kept_details
+from apneaviewer.study.position_codes import remembered_codes
 from apneaviewer.study.study import Study
 
 
@@ -83,7 +85,11 @@ def open_recording(
 
 
 def study_of(recording: Recording, stage_codes: str | None = None, quick: bool = False) -> Study:
-    return Study.of(recording, *find_scorings(recording, stage_codes), quick=quick)
+    study = Study.of(recording, *find_scorings(recording, stage_codes), quick=quick)
+    try:
+        return replace(study, device_options=remembered_codes(recording))
+    except FormatError as error:
+        return replace(study, problems=(*study.problems, str(error)))
 
 
 def open_study(

@@ -1,7 +1,7 @@
 """One night, and the one place that chooses its reference, hypnogram, arousals and analysis options."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -63,6 +63,8 @@ class Study:
     """The review that is being worked on. Its stages and arousals overrule those of the other scorings."""
     options: AnalysisOptions | None = None
     """The user's analysis options. A review keeps its own."""
+    device_options: AnalysisOptions = field(default=AnalysisOptions())
+    """The names that the user once gave to this device's position values."""
 
     @classmethod
     def of(
@@ -146,7 +148,7 @@ class Study:
         if scoring and scoring.review:
             return scoring.options
         sources = (scoring, self.reference, *self.scorings)
-        return self.options or combined([s.options for s in sources if s and not s.review])
+        return self.options or combined([s.options for s in sources if s and not s.review] + [self.device_options])
 
     def with_roles(self, roles: RoleChannels) -> "Study":
         """The same night with other channel roles, given as each role's channel index."""

@@ -8,7 +8,7 @@ from apneaviewer import read_recording
 
 def test_the_analysis_start_changes_the_index_and_can_be_undone(scorer):
     scorer.type_into_dialog("300")
-    scorer.window.commands.options.trigger()
+    scorer.press("Ctrl+Shift+B")
     scorer.wait()
     assert (scorer.window.controllers.indices.summary.hours, scorer.window.controllers.indices.summary.total.count) == (
         0.25,

@@ -1,3 +1,4 @@
+import gettext
 from dataclasses import replace
 from datetime import datetime
 
@@ -17,11 +18,14 @@ from apneaviewer.model import (
     PositionCode,
     Provenance,
     ReviewInfo,
+    Role,
     Status,
     WindowLabel,
 )
+from apneaviewer.model.language import use_catalog
 from apneaviewer.report.content import Choices, PatientDetails, Subject
 from apneaviewer.report.document import write_report
+from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.study.study import Study
 from tests.analysis.plain_nights import apneas, dipping, plain_night, scored, stages
@@ -182,3 +186,49 @@ def test_without_the_patient_no_text_of_the_nights_files_is_printed(report):
     for scoring in (imported, detected):
         assert "Surname" in " ".join(report(scoring, night, list_episodes=True))
         assert "Surname" not in " ".join(report(scoring, night, patient=None, list_episodes=True))
+
+
+def signed_review(study):
+    review = Review.start("Scorer A", scored(*EPISODES), study.vitals)
+    review.sign_off("Scorer A", study.sealed(review.scoring)[0])
+    review.interpret("Physician B", "No sleep apnea.")
+    return review.scoring
+
+
+def test_the_interpretation_and_both_signatures_come_with_the_signed_figures(report):
+    scoring = signed_review(Study.of(NIGHT))
+    without_oximeter = NIGHT.with_roles({Role.THERMAL_FLOW: NIGHT.roles[Role.THERMAL_FLOW]})
+    first, second, *_ = report(scoring, without_oximeter)
+    assert all(text in first for text in ("Signed off and interpreted", "3.0 /h, normal", "Lowest SpO2 84 %"))
+    closing = f"{first} {second}".partition("Example episodes")[0].partition("Interpretation No sleep apnea.")[2]
+    assert all(text in closing for text in ("Scorer A Signed in", "Physician B Signed in", "does not prove who"))
+
+
+def test_a_changed_review_is_never_printed_as_signed(report):
+    text = " ".join(report(replace(signed_review(Study.of(NIGHT)), episodes=())))
+    assert "Changed since it was signed" in text
+    assert "This text is not signed" in text
+    assert not any(words in text for words in ("Signed off", "Signed in", "Physician B"))
+
+
+def test_on_a_full_first_page_the_interpretation_follows_directly(report):
+    parts = tuple(Part(f"Part {number}", 900 * number) for number in range(4))
+    scoring = scored(*EPISODES, hypnogram=stages(("N2", 60)), options=AnalysisOptions(supine=((0, 0),), parts=parts))
+    first, second, *_ = report(scoring, comments="Repeat it.\n" * 20)
+    assert "Interpretation" not in first
+    assert second.startswith("Interpretation Repeat it.")
+
+
+def test_a_longer_language_is_not_cut_off(report):
+    class Longer(gettext.NullTranslations):
+        def gettext(self, text):
+            return f"{text} {'x' * (len(text) // 3)}"
+
+    scoring = scored(*EPISODES, hypnogram=stages(("N2", 30), ("R", 30)), options=AnalysisOptions(supine=((0, 0),)))
+    use_catalog(Longer(), {})
+    try:
+        text = " ".join(report(scoring, list_episodes=True))
+    finally:
+        use_catalog(gettext.NullTranslations(), {})
+    assert "Sleep efficiency xxxxx" in text
+    assert "…" not in text

@@ -76,11 +76,18 @@ class ExportController(QObject):
         if path := self._ask_path(tr("Export a Stretch"), "excerpt", ".edf"):
             self._write(path, lambda progress: write_excerpt(path, recording, scoring, span, sources, progress))
 
+    def letterhead(self) -> None:
+        from apneaviewer.gui.dialogs.letterhead import LetterheadDialog
+
+        LetterheadDialog(self._window).ask()
+
     def report(self) -> None:
         from apneaviewer.gui.dialogs.report import ReportDialog
 
         session, scoring = self._session, self._scoring()
         dialog = ReportDialog(session.study, scoring, session.reference, self._window)
         run_dialog(dialog)
+        if dialog.patient.keep.isChecked():
+            session.set_patient(dialog.patient.details().applied_to(session.recording).patient)
         if session.editable and session.review and session.review.scoring is session.current:
             session.apply(Edit("Comments", comments=dialog.comments()))

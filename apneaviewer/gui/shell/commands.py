@@ -12,7 +12,6 @@ from apneaviewer.detectors.staging import DRAFT_NAME
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.about import disclaimer
 from apneaviewer.gui.common.actions import make_action
-from apneaviewer.gui.common.form import run_dialog
 from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.controllers.disagreements import step_disagreement
 from apneaviewer.gui.controllers.signing import INTERPRET_KEY
@@ -97,6 +96,9 @@ class Commands(QObject):
             tip=tr("With its episodes, without identifiers"),
         )
         self.report = scored(tr("Report…"), controllers.export.report, "Ctrl+P", tr("A PDF of the current scoring"))
+        self.letterhead = always(
+            tr("Letterhead…"), controllers.export.letterhead, tip=tr("The laboratory's name, address and logo")
+        )
         self.close = opened(tr("Close the Night"), files.close_night, "Ctrl+W")
         self.quit = always(tr("Quit"), window.close, "Ctrl+Q")
 
@@ -136,11 +138,6 @@ class Commands(QObject):
             lambda: session.is_open and not (session.review and session.review.locked),
             tr("Channel Roles…"),
             files.correct_roles,
-        )
-        self.options = self._make(
-            lambda: session.current and (session.editable or not session.current.review),
-            tr("Analysis Options…"),
-            self._choose_options,
         )
         self.offset = self._make(
             lambda: session.current and session.current.origin is Origin.IMPORTED,
@@ -224,14 +221,6 @@ class Commands(QObject):
     def _open_filter(self) -> None:
         self._docks.bring_up("episodes")
         self._docks.table.filter.showPopup()
-
-    def _choose_options(self) -> None:
-        from apneaviewer.gui.dialogs.analysis_options import AnalysisOptionsDialog
-
-        session = self._session
-        dialog = AnalysisOptionsDialog(session.recording, session.study.vitals, session.options, self._window)
-        if run_dialog(dialog):
-            session.set_options(dialog.options())
 
     def _about(self) -> None:
         lines = (f"apneaviewer {VERSION}", tr("Free software under the MIT license."), disclaimer())

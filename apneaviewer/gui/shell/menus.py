@@ -12,6 +12,7 @@ from apneaviewer.detectors.registry import LEARNED_DETECTOR, detector_names
 from apneaviewer.gui.common.actions import MenuItems, fill_menu, make_action, menu_text
 from apneaviewer.gui.common.theme import THEMES, apply_theme
 from apneaviewer.gui.controllers.bundle import Controllers
+from apneaviewer.gui.controllers.markers import MarkerController
 from apneaviewer.gui.dialogs.shortcuts import ShortcutsDialog
 from apneaviewer.gui.shell.commands import Commands
 from apneaviewer.gui.state.preferences import Preferences
@@ -38,10 +39,12 @@ class Menus(QObject):
         bench: Workbench,
         controllers: Controllers,
         preferences: Preferences,
+        markers: MarkerController,
     ) -> None:
         super().__init__(bar)
         self._bar, self._session, self._commands, self._bench = bar, session, commands, bench
         self._controllers, self._preferences = controllers, preferences
+        self._markers = markers
         live = self._live_menu
         self.keys = make_action(bar.window(), tr("Keys…"), self._show_keys, "?; F1", tr("Every key on one sheet"))
         self.detectors = live(tr("Detectors"), self._detectors)
@@ -63,6 +66,7 @@ class Menus(QObject):
             commands.add_scoring,
             export,
             commands.report,
+            commands.letterhead,
             fill_menu(QMenu(tr("Reliability between Scorers"), bar), commands.reliability),
             None,
             commands.close,
@@ -123,11 +127,10 @@ class Menus(QObject):
                     commands.cancel,
                     None,
                     *current,
-                    None,
-                    commands.options,
                 ],
             ),
             self._add(tr("S&tages"), self._stages),
+            self._add(tr("&Night"), markers.items),
             self._add(tr("&Review"), self._review),
         ]
         self._add(tr("&Help"), [self.keys, commands.train, None, commands.about])
@@ -234,6 +237,7 @@ class Menus(QObject):
             ],
             tr("Channels"): self._bench.channels.items,
             tr("Sleep stage"): self._stages,
+            tr("Night"): self._markers.items,
             tr("File"): [*self._file, *commands.exports, *commands.reliability, commands.train],
         }
         ShortcutsDialog(groups, self._bar.window()).ask()

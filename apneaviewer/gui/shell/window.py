@@ -12,6 +12,7 @@ from apneaviewer.gui.common.keyboard import AnyLayoutKeys
 from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.controllers.bundle import Controllers
+from apneaviewer.gui.controllers.markers import MarkerController
 from apneaviewer.gui.panels.summary_strip import SummaryStrip
 from apneaviewer.gui.shell.bars import StatusBar, ToolBar
 from apneaviewer.gui.shell.commands import Commands
@@ -47,7 +48,8 @@ class MainWindow(QMainWindow):
         self.summary.clicked.connect(lambda: self.docks.bring_up("indices"))
         self.commands = commands = Commands(self, session, controllers, preferences, self.docks, self.side_windows)
         commands.reset_wanted.connect(self.reset_preferences)
-        self.menus = Menus(self.menuBar(), session, commands, self.workbench, controllers, preferences)
+        self.markers = MarkerController(self, self.workbench)
+        self.menus = Menus(self.menuBar(), session, commands, self.workbench, controllers, preferences, self.markers)
         self.tools = ToolBar(session, commands, self.menus, self.workbench)
         self.status = StatusBar(controllers, commands.cancel)
         self.welcome = Welcome([commands.open, commands.demo, commands.train, commands.study_list, commands.physionet])

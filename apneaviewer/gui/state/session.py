@@ -14,6 +14,7 @@ from apneaviewer.model import (
     Episode,
     Hypnogram,
     Origin,
+    Patient,
     Recording,
     Scoring,
     Setting,
@@ -88,7 +89,7 @@ class Session(QObject):
         self._misses: tuple[Scoring | None, list[Episode]] = (None, [])
         self.review: Review | None = None
         self.judge: Judge | None = None
-        self.options = study.options_for(None)
+        self._chosen_options = study.options
 
     def load(self, study: Study | None, blind: bool = False) -> None:
         """Show a night with its scorings."""
@@ -125,7 +126,7 @@ class Session(QObject):
             scorings=tuple(self.scorings.values()),
             reference_name=self.reference_name or NO_REFERENCE,
             review_name=self.review.scoring.name if self.review else None,
-            options=self.options,
+            options=self._chosen_options,
         )
 
     @property
@@ -169,10 +170,20 @@ class Session(QObject):
     def selected_span(self) -> Span | None:
         return (self.selected.episode.onset_s, self.selected.episode.end_s) if self.selected else self.stretch
 
-    def set_options(self, options: AnalysisOptions) -> None:
-        self.options = options
+    @property
+    def options(self) -> AnalysisOptions:
+        """The lights, positions and parts: the user's, or until there are any, those that the scorings bring."""
+        return self.study.options_for(None)
+
+    def set_patient(self, patient: Patient) -> None:
+        """The patient's age decides the bands, so the indices are worked out again."""
+        self._opened = replace(self._opened, recording=replace(self.recording, patient=patient))
+        self.scorings_changed.emit()
+
+    def set_options(self, options: AnalysisOptions, action: str) -> None:
+        self._chosen_options = options
         if self.editable:
-            self.apply(Edit("Analysis options", options=options))
+            self.apply(Edit(action, options=options))
         self.scorings_changed.emit()
 
     def put_scoring(self, scoring: Scoring, make_current: bool = False) -> None:
@@ -254,7 +265,7 @@ class Session(QObject):
         if previous:
             self.remove_scoring(previous.scoring.name)
         if review:
-            self.options = review.scoring.options
+            self._chosen_options = review.scoring.options
             self.put_scoring(review.scoring, make_current=True)
         self.selection_changed.emit()
 
@@ -271,7 +282,8 @@ class Session(QObject):
             self.notified.emit(translate(str(error)))
             return
         scoring = self.review.scoring
-        self.scorings[scoring.name], self.current_name, self.options = scoring, scoring.name, scoring.options
+        self.scorings[scoring.name], self.current_name = scoring, scoring.name
+        self._chosen_options = scoring.options
         if 0 < len(touched) <= 2:
             self.selected, self.stretch = Entry(scoring.name, touched[0]), None
         elif (own := self.own_selection) and not any(episode is own for episode in scoring.episodes):

@@ -1,8 +1,12 @@
 """The order in which a pane paints all that lies behind its curves and in front of them."""
 
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF
+
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
-from apneaviewer.gui.traces import polysomnogram
+from apneaviewer.gui.traces import markers, polysomnogram
 from apneaviewer.gui.traces.canvas import Canvas
 from apneaviewer.gui.traces.episodes import label_desaturations, paint_lane, paint_nadirs, paint_shading
 from apneaviewer.gui.traces.frame import paint_frame, paint_paper
@@ -11,6 +15,7 @@ from apneaviewer.gui.traces.page import Page
 from apneaviewer.gui.traces.selection import paint_selection
 from apneaviewer.gui.traces.stages import paint_draft, paint_stages
 from apneaviewer.model import Episode, Role, Span
+from apneaviewer.model.clock import format_time
 
 
 class Layers:
@@ -20,10 +25,18 @@ class Layers:
         self._session, self._viewports, self._marks, self._upper = session, viewports, marks, upper
         self.marks_epoch = False
         """Whether the current epoch is framed, which it is while both panes are shown."""
+        self.moving: tuple[markers.Marker, markers.Marker] | None = None
+        """A marker that is being dragged, and the same where the mouse has it."""
+        self._flags: list[tuple[QRectF, markers.Marker]] = []
 
     def paint_behind(self, canvas: Canvas, page: Page, dragged: Span | None) -> None:
         session = self._session
         paint_paper(canvas, page)
+        markers.paint_lights_on_time(canvas, page, self._marks.options, page.rows_top, page.rows_bottom)
+        if self._marks.positions and not self._upper:
+            row = page.row_of(Role.POSITION)
+            bottom = row.bottom if row else page.rows_bottom
+            markers.paint_positions(canvas, page, self._marks.positions, bottom - markers.POSITION_HEIGHT)
         if self._upper:
             polysomnogram.paint_seconds(canvas, page)
         if current := page.lane_named(session.current_name):
@@ -53,7 +66,20 @@ class Layers:
         polysomnogram.label_lead_events(canvas, page, self._lead_events(page))
         if self.marks_epoch:
             polysomnogram.paint_epoch(canvas, page, self._viewports.epoch)
+        self._paint_markers(canvas, page)
         paint_selection(canvas, page, session, dragged)
+
+    def marker_at(self, point: QPointF) -> markers.Marker | None:
+        """The marker whose flag was last painted there."""
+        return next((marker for flag, marker in reversed(self._flags) if flag.contains(point)), None)
+
+    def _paint_markers(self, canvas: Canvas, page: Page) -> None:
+        shown = markers.markers_of(self._marks.options)
+        if self.moving:
+            held, moved = self.moving
+            moved = replace(moved, text=f"{moved.text} {format_time(moved.time_s, self._session.recording.clock)}")
+            shown = [moved if marker == held else marker for marker in shown]
+        self._flags = [(markers.paint_marker(canvas, page, m, page.rows_top, page.rows_bottom), m) for m in shown]
 
     def _lead_events(self, page: Page) -> list[Episode]:
         has_leads = any(row.channel.role in (Role.EEG, Role.LEG) for row in page.rows)

@@ -1,16 +1,18 @@
 """What the scorings put on a page. It is worked out when they change, so that turning a page only looks it up."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from apneaviewer.analysis.counting import counted_episodes, standing
+from apneaviewer.analysis.positions import position_times
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.page import LANE_HEIGHT, Lane
 from apneaviewer.model import Episode, EpisodeType, Hypnogram, Scoring, Span
 
 _NADIR_REACH_S = 90.0
+_positions = lru_cache(maxsize=1)(position_times)
 
 
 class EpisodeIndex:
@@ -57,6 +59,8 @@ class Marks:
     def refresh(self) -> None:
         session, study, before = self._session, self._session.study, self._indexed
         self.hypnogram = session.hypnogram
+        self.options = study.options_for(session.current)
+        self.positions = _positions(study.vitals.position, self.options)
         self._indexed = {}
         for scoring in session.lanes:
             fresh = IndexedScoring(scoring, study.as_analyzed(scoring), study.counted_by(scoring))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from apneaviewer.analysis.positions import PositionTimes
 from apneaviewer.formats.common.annotations import stage_runs
 from apneaviewer.gui.common.theme import with_alpha
 from apneaviewer.gui.state.session import Session
@@ -15,6 +16,7 @@ from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas, clock_ticks, picture_of
 from apneaviewer.gui.traces.curve import stroke
 from apneaviewer.gui.traces.episodes import paint_ticks, paint_windows
+from apneaviewer.gui.traces.markers import markers_of, paint_lights_on_time, paint_positions
 from apneaviewer.gui.traces.marks import IndexedScoring, Marks
 from apneaviewer.gui.traces.page import GUTTER, Lane, Page
 from apneaviewer.gui.traces.reduction import polyline, reduce_signal
@@ -35,7 +37,7 @@ _STAGES_HEIGHT, _LANE_HEIGHT, _AXIS_HEIGHT = 47, 12, 14
 _SIGNAL_HEIGHTS = {Role.SPO2: 30, Role.PULSE: 18, Role.POSITION: 13}
 _MOST_LANES = 4
 
-_Content = Hypnogram | IndexedScoring | Signal | Recording
+_Content = Hypnogram | IndexedScoring | PositionTimes | Signal | Recording
 
 
 class Overview(QWidget):
@@ -71,7 +73,9 @@ class Overview(QWidget):
             (lane.name, _LANE_HEIGHT, marks.indexed(lane), None) for lane in session.lanes if lane.name in shown
         ]
         for role, signal in ((Role.SPO2, vitals.spo2), (Role.PULSE, vitals.pulse), (Role.POSITION, vitals.position)):
-            if signal:
+            if role is Role.POSITION and marks.positions and marks.positions.named:
+                self._strips.append((translate(role.label), _SIGNAL_HEIGHTS[role], marks.positions, role))
+            elif signal:
                 self._strips.append((translate(role.label), _SIGNAL_HEIGHTS[role], signal, role))
         self.setFixedHeight(sum(height for _, height, _, _ in self._strips) + _AXIS_HEIGHT + 2)
         self.update()
@@ -102,11 +106,10 @@ class Overview(QWidget):
                 self._pictures[name] = (content, picture)
                 painter.drawPixmap(0, top, picture)
                 top += height
-            current = session.current
-            options = current.options if current and current.review else session.options
-            for span in ((page.start_s - 1, options.start_s), (options.end_s, page.end_s + 1)):
-                if span[0] is not None and span[1] is not None:
-                    canvas.hatch(page.box(span[0], span[1], 2, top - _AXIS_HEIGHT), canvas.inks.faint_text)
+            paint_lights_on_time(canvas, page, self._marks.options, 2, top - _AXIS_HEIGHT)
+            for marker in markers_of(self._marks.options):
+                x = page.x(marker.time_s)
+                canvas.line(x, 2, x, top - _AXIS_HEIGHT, canvas.inks.text, Qt.PenStyle.DashLine)
             self._marker = self._marker_box()
             canvas.fill(self._marker, with_alpha(canvas.inks.accent, 50))
             canvas.outline(self._marker, canvas.inks.accent)
@@ -126,6 +129,8 @@ class Overview(QWidget):
                 paint_windows(canvas, page, lane, 1, height - 2, labeled=False)
                 paint_ticks(canvas, page, lane, 1, height - 2)
                 paint_doubts(canvas, page, lane, 1, height - 2)
+            elif isinstance(content, PositionTimes):
+                paint_positions(canvas, page, content, 0)
             else:
                 _paint_signal(canvas, page, content.between(page.start_s, page.end_s), role, height - 1, ratio)
         return picture
