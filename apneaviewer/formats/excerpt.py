@@ -42,11 +42,15 @@ def cut_recording(recording: Recording, span: Span, channels: Sequence[int] | No
     return Recording("Excerpt", tuple(map(cut, chosen)), end_s - start_s, gaps=gaps, simulated=recording.simulated)
 
 
-def cut_scoring(scoring: Scoring, span: Span) -> Scoring:
-    """What lies in the span, timed from its start. Notes and unknown labels are free text, and are left out."""
+def cut_scoring(scoring: Scoring, span: Span, recording: Recording | None = None) -> Scoring:
+    """What lies in the span, timed from its start. Notes and unknown labels are free text, and are left out.
+
+    An episode that names one of `recording`'s channels gets the label that `cut_recording` gives that channel.
+    """
     start_s, end_s = span
+    labels = {channel.label: _plain_label(channel) for channel in recording.channels} if recording else {}
     episodes = tuple(
-        Episode(max(e.onset_s, start_s), e.overlap_s(*span), e.type, channel=plain_channel(e), status=e.status)
+        Episode(max(e.onset_s, start_s), e.overlap_s(*span), e.type, channel=plain_channel(e, labels), status=e.status)
         for e in scoring.episodes
         if e.overlap_s(*span) > 0 and e.type is not EpisodeType.OTHER
     )

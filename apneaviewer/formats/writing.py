@@ -152,7 +152,7 @@ def write_excerpt(
     # EDF holds whole records only, and padding would look like an apnea.
     length_s = record_s * math.ceil((min(recording.duration_s, span[1]) - start_s) / record_s - 1e-9)
     span = (start_s, min(recording.duration_s, start_s + length_s))
-    excerpt, marks = cut_recording(recording, span), cut_scoring(scoring, span)
+    excerpt, marks = cut_recording(recording, span), cut_scoring(scoring, span, recording)
     empty = (*excerpt.gaps, (excerpt.duration_s, length_s))
     gaps = tuple(Episode(first, last - first, EpisodeType.ARTIFACT) for first, last in empty if last - first > 1e-3)
     with replacing(path, [*sources, *protected_files(path, recording, [scoring])]) as temporary:

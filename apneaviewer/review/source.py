@@ -25,5 +25,5 @@ def without_free_text(source: Scoring, channel_labels: Collection[str]) -> Scori
 
 def bare_episode(episode: Episode, channel_labels: Collection[str]) -> Episode:
     """Without an imported file's words, except for a label that the recording has too."""
-    channel = episode.channel if episode.channel in channel_labels else plain_channel(episode)
+    channel = plain_channel(episode, {label: label for label in channel_labels})
     return replace(episode, label="", note="", channel=channel)

@@ -1,18 +1,22 @@
 """Where a review most likely lacks an episode, and the order in which a reviewer is led through the doubts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
-from apneaviewer.model import Episode, EpisodeType, RuleSet, Scoring
-from apneaviewer.review.triage import apart_from
+from apneaviewer.analysis.counting import counted_episodes
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, EpisodeType, RuleSet, Scoring
+from apneaviewer.review.triage import apart_from, is_doubtful
 from apneaviewer.signals.vitals import TYPICAL_DELAY_S
 from apneaviewer.study.study import Study
 
 _LONGEST_GUESS_S = 45.0
+_RANK_PER_POINT, _HIGHEST_RANK = 0.05, 0.4
+"""Places a dip among the near misses, whose confidence is under 0.5. The deeper it is, the sooner it comes."""
 
 
 def likely_misses(study: Study, scoring: Scoring, source: Scoring | None = None) -> list[Episode]:
-    """The near misses, and an episode for each unexplained dip that follows none, in order of time.
+    """The near misses, and an episode for each unexplained dip that follows none, within the hours used.
 
     Left out is all that the reviewer has ruled on: what overlaps an episode, one that was deleted from `source`, or a
     dismissed stretch.
@@ -21,8 +25,31 @@ def likely_misses(study: Study, scoring: Scoring, source: Scoring | None = None)
     dismissed = scoring.review.dismissed if scoring.review else ()
     near = apart_from(scoring.near_misses, known, dismissed)
     delay_s = _usual_delay_s(scoring)
-    guesses = [_before(dip, delay_s, RuleSet.of(scoring)) for dip in study.unexplained_dips(scoring)]
-    return sorted([*near, *apart_from(guesses, (*known, *near), dismissed)], key=lambda miss: miss.onset_s)
+    kind = EpisodeType.HYPOPNEA if study.recording.channel(*FLOW_ROLES, *BELT_ROLES) else EpisodeType.RESPIRATORY_EVENT
+    guesses = [_before(dip, delay_s, RuleSet.of(scoring), kind) for dip in study.unexplained_dips(scoring)]
+    return _in_counted_time(study, scoring, [*near, *apart_from(guesses, (*known, *near), dismissed)])
+
+
+def next_stop(
+    study: Study, scoring: Scoring, episodes: Sequence[Episode], misses: Sequence[Episode], after_episode: bool
+) -> Episode:
+    """Of these unreviewed episodes and likely misses, the one to look at next. Among equals it is the first given.
+
+    The most doubtful episode and the likeliest miss take turns, so that a review that stops early has not only
+    taken episodes away. The episodes that are clear, or do not count, come when both have run out.
+    """
+    counted = set(map(id, _in_counted_time(study, scoring, episodes)))
+    doubtful = [episode for episode in episodes if id(episode) in counted and is_doubtful(episode)]
+    if misses and (after_episode or not doubtful):
+        return max(misses, key=lambda miss: miss.confidence or 0.0)
+    return min(episodes, key=lambda e: (id(e) not in counted, 1.0 if e.confidence is None else e.confidence))
+
+
+def _in_counted_time(study: Study, scoring: Scoring, episodes: Sequence[Episode]) -> list[Episode]:
+    """Those that would count in the scoring, in order of time."""
+    marks = [episode for episode in scoring.episodes if not episode.type.is_respiratory]
+    trial = replace(study.as_analyzed(scoring), episodes=(*marks, *episodes), hypnogram=None)
+    return counted_episodes(trial, study.counted_by(scoring))
 
 
 def _usual_delay_s(scoring: Scoring) -> float:
@@ -31,16 +58,10 @@ def _usual_delay_s(scoring: Scoring) -> float:
     return median(delays) if delays else TYPICAL_DELAY_S
 
 
-def _before(dip: Episode, delay_s: float, rules: RuleSet) -> Episode:
-    """The hypopnea that would explain a dip. It lasts as long as SpO2 fell."""
+def _before(dip: Episode, delay_s: float, rules: RuleSet, kind: EpisodeType) -> Episode:
+    """The episode that would explain a dip. It lasts as long as SpO2 fell."""
     assert dip.nadir_time_s is not None
     duration_s = min(max(dip.nadir_time_s - dip.onset_s, rules.least_duration_s), _LONGEST_GUESS_S)
     onset_s = max(0.0, round(dip.nadir_time_s - delay_s - duration_s, 1))
-    return replace(dip, onset_s=onset_s, duration_s=duration_s, type=EpisodeType.HYPOPNEA, confidence=0.3)
-
-
-def urgency(episode: Episode, is_miss: bool) -> float:
-    """The higher, the sooner it is visited: a likely miss, or an episode that is likely none."""
-    if episode.confidence is None:
-        return 0.0
-    return episode.confidence if is_miss else 1 - episode.confidence
+    rank = min(_RANK_PER_POINT * (dip.desaturation or 0), _HIGHEST_RANK)
+    return replace(dip, onset_s=onset_s, duration_s=duration_s, type=kind, confidence=round(rank, 2))

@@ -1,6 +1,7 @@
 """Cutting a label down to words that cannot name a patient."""
 
 import re
+from collections.abc import Mapping
 
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import Episode, EpisodeType
@@ -29,10 +30,12 @@ def known_words(text: str) -> str:
     return text if known == words else " ".join(word for word in known if len(word) > 1 and not word.isdigit())
 
 
-def plain_channel(episode: Episode) -> str:
-    """The channel that an episode names, in known words. An artifact of one channel never becomes one of all."""
-    is_bound = episode.channel and episode.type is EpisodeType.ARTIFACT
-    return known_words(episode.channel) or (english("another channel") if is_bound else "")
+def plain_channel(episode: Episode, labels: Mapping[str, str]) -> str:
+    """The channel of an artifact or leg movement: as `labels` has it, else in known words. Other types need none."""
+    if not episode.channel or episode.type not in (EpisodeType.ARTIFACT, EpisodeType.LEG_MOVEMENT):
+        return ""
+    # Without any channel, an artifact would spoil them all.
+    return labels.get(episode.channel) or known_words(episode.channel) or english("another channel")
 
 
 def _is_known(word: str) -> bool:

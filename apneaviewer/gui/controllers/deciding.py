@@ -8,7 +8,7 @@ from apneaviewer.model import Status
 from apneaviewer.model.language import tr, tr_plural
 from apneaviewer.review import edits
 from apneaviewer.review.review import Review
-from apneaviewer.study.misses import urgency
+from apneaviewer.study.misses import next_stop
 
 
 def _place(entry: Entry) -> object:
@@ -22,6 +22,8 @@ class Decider:
 
     def __init__(self, session: Session, viewport: Viewport) -> None:
         self._session, self._viewport = session, viewport
+        self._visited: set[object] = set()
+        """What the order of doubt has led to. One that was passed over comes again only after all the others."""
 
     @property
     def _review(self) -> Review:
@@ -64,6 +66,7 @@ class Decider:
 
     def restart(self) -> None:
         """Go to the first stop, which may be the selected episode."""
+        self._visited.clear()
         self._session.select(None)
         self.advance()
 
@@ -114,14 +117,9 @@ class Decider:
         listed = {_place(entry): entry for entry in self._listed()}
         ranks = {_place(entry): rank for rank, entry in enumerate(queue)}
         waiting = [entry for entry in listed.values() if self._waits(entry, last)]
-        others = [entry for entry in waiting if not last or _place(entry) != _place(last)]
-
-        def order(entry: Entry) -> tuple[float, int]:
-            first_by = -urgency(entry.episode, entry.near_miss) if session.doubtful_first else 0.0
-            return first_by, ranks.get(_place(entry), len(ranks))
-
+        waiting.sort(key=lambda entry: ranks.get(_place(entry), len(ranks)))
         if waiting:
-            session.select(min(others or waiting, key=order), reveal=True)
+            session.select(self._most_doubtful(waiting, last) if session.doubtful_first else waiting[0], reveal=True)
             return
         if session.selected and _place(session.selected) not in listed:
             session.select(None)
@@ -131,3 +129,13 @@ class Decider:
             if unlisted
             else tr("No apnea or hypopnea is left unreviewed.")
         )
+
+    def _most_doubtful(self, waiting: list[Entry], last: Entry | None) -> Entry:
+        if not (fresh := [entry for entry in waiting if _place(entry) not in self._visited]):
+            self._visited.clear()
+            fresh = waiting
+        episodes, misses = ([e.episode for e in fresh if e.near_miss is is_miss] for is_miss in (False, True))
+        stop = next_stop(self._session.study, self._review.scoring, episodes, misses, bool(last and not last.near_miss))
+        entry = next(entry for entry in fresh if entry.episode is stop)
+        self._visited.add(_place(entry))
+        return entry

@@ -29,7 +29,7 @@ class ExportExcerptDialog(FormDialog):
         self.form.addRow("", self.outcome)
         left_out = tr(
             "Left out: the patient's name, code, sex and birthdate; the date and time of day; the recording's name; "
-            "notes, unknown labels and rejected episodes. Channel labels are kept as they are."
+            "notes, unknown labels and rejected episodes. Channel labels keep only the usual words for sensors."
         )
         self.form.addRow(plain_label(left_out))
         self._check()

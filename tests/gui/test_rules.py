@@ -1,0 +1,163 @@
+"""The rules belong to the night, and `F` finds what the detector missed."""
+
+import shutil
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.model import ADULT_3, ADULT_4, CHILD, Channel, Role, RuleSet, Scoring, Status
+from tests.gui.driving import LEFT
+from tests.review.nights import dipping_recording
+
+
+def write_night(path, born=None, polarity=1):
+    """Besides four apneas: a hypopnea with a dip of 3 points at 1000 s, and dips alone at 100 s and 1120 s."""
+
+    def changed(channel):
+        values = channel.read().values.copy()
+        times = np.arange(len(values)) / channel.rate_hz
+        if channel.role is Role.SPO2:
+            for nadir_s, depth in ((100, 6), (1035, 3), (1120, 4)):
+                values -= np.interp(times, nadir_s + np.array([-20, -3, 3, 12]), [0, depth, depth, 0]).round()
+        else:
+            values = values * np.where((times >= 1000) & (times < 1020), 0.45, 1) * polarity
+        return Channel.from_values(channel.label, channel.unit, channel.rate_hz, values, channel.role)
+
+    recording = dipping_recording()
+    night = replace(recording, channels=tuple(map(changed, recording.channels)), start=datetime(2024, 5, 1, 23))
+    write_edf_recording(path, night, Scoring(""))
+    if born:
+        with path.open("r+b") as file:
+            file.seek(8)
+            file.write(f"X X {born} X".ljust(80).encode())
+    return path
+
+
+@pytest.fixture
+def night_file(tmp_path):
+    return write_night(tmp_path / "night.edf")
+
+
+def choose_rules(user, rules, as_default=False):
+    def choose(dialog):
+        for box in (dialog.choices[rules], *[dialog.default_box] * as_default):
+            QTest.mouseClick(box, LEFT, pos=QPoint(8, box.height() // 2))
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
+
+    user.answer(choose)
+    user.press("Ctrl+Shift+R")
+    user.wait()
+
+
+def state(user):
+    """The current scoring's rules and count, once it is sure that the detector goes by the same rules."""
+    user.wait()
+    rules = RuleSet.of(user.session.current)
+    assert rules == RuleSet.of(user.session.scorings["aasm"])
+    return rules, user.window.controllers.indices.summary.total.count
+
+
+def test_a_rule_stays_with_its_night_and_only_a_default_reaches_the_next(user, night_file, tmp_path):
+    other = write_night(tmp_path / "other.edf", polarity=-1)
+    choose_rules(user, ADULT_4)
+    assert state(user) == (ADULT_4, 4)
+    assert "4 %" in user.window.summary.text()
+    user.open(other)
+    assert state(user) == (ADULT_3, 5)
+    user.open(night_file)
+    assert state(user) == (ADULT_4, 4)
+    choose_rules(user, ADULT_4, as_default=True)
+    user.open(other)
+    assert state(user) == (ADULT_4, 4)
+
+
+def test_a_rule_from_the_detectors_settings_changes_the_review_and_no_default(scorer):
+    def choose(dialog):
+        dialog.findChild(type(scorer.window.docks.table.filter), "hypopnea_rule").setCurrentIndex(1)
+        dialog.accept()
+
+    scorer.answer(choose)
+    scorer.window.controllers.rules.choose_settings("aasm")
+    assert state(scorer) == (ADULT_4, 4)
+    assert Preferences().choices.detector_settings == {}
+
+
+def test_the_open_review_follows_the_rule_and_undo_takes_it_back(scorer, night_file):
+    scorer.press("Down", "X")
+    choose_rules(scorer, ADULT_4)
+    assert state(scorer) == (ADULT_4, 3)
+    assert "kept as near misses: 1" in scorer.messages
+    scorer.press("Ctrl+Z")
+    assert state(scorer) == (ADULT_3, 4)
+    scorer.press("Ctrl+Y", "Ctrl+W")
+    scorer.window.preferences.change(night_settings={})  # as on another computer
+    scorer.open(night_file)
+    assert state(scorer) == (ADULT_4, 3)
+    assert scorer.episodes[0].status is Status.REJECTED
+
+
+def test_a_header_that_shows_a_child_prompts_for_the_childrens_rules(user, tmp_path):
+    assert "child" not in user.messages
+    user.open(write_night(tmp_path / "child.edf", born="02-MAR-2018", polarity=-1))
+    assert "The header shows a child, aged 6" in user.messages
+    user.start_review()
+    user.click_banner("Use the Children's Rules")
+    assert state(user)[0] == CHILD
+    user.open(tmp_path / "child.edf")
+    assert "The header shows" not in user.messages
+
+
+def test_a_rule_that_version_1_remembered_is_asked_about_once(new_user, night_file, user_home):
+    shutil.copy(Path(__file__).parent / "samples" / "preferences-1.json", user_home / "preferences.json")
+    user = new_user()
+    user.open(night_file)
+    assert state(user)[0] == ADULT_4
+    user.click_banner("Use the Recommended Ones")
+    assert state(user)[0] == ADULT_3
+    user.open(night_file)
+    assert "default" not in user.messages
+
+
+def test_f_visits_likely_misses_deepest_first_and_remembers_a_dismissal(scorer, night_file):
+    def misses_in_order():
+        scorer.press("F")
+        nadirs = []
+        for _ in range(7):
+            nadirs += [round(scorer.selected.nadir_time_s, -2)] * scorer.session.selected.near_miss
+            scorer.press("Shift+Space")
+        scorer.press("F")
+        return nadirs
+
+    assert misses_in_order() == [100, 1100]
+    scorer.window.docks.table.filter.setCurrentText("Possible misses")
+    scorer.press("F")
+    assert "No episode explains the fall of SpO2 by 6 points" in scorer.window.docks.inspector.toPlainText()
+    scorer.press("Space", "X", "F")
+    assert (scorer.episodes[0].desaturation, scorer.episodes[0].status) == (6, Status.ACCEPTED)
+    assert state(scorer)[1] == 6
+    scorer.press("Ctrl+Z")
+    assert len(scorer.session.likely_misses) == 1
+    scorer.press("Ctrl+Y")
+    scorer.open(night_file)
+    assert misses_in_order() == []
+
+
+def test_the_audit_trail_gives_clock_times_and_values(scorer):
+    scorer.drag(160, 175)
+    scorer.type_into_dialog("loud at 12.0 s")
+    scorer.press("H", "T")
+    choose_rules(scorer, ADULT_4)
+    trails = []
+    scorer.answer(lambda dialog: (trails.append(dialog.trail.toPlainText()), dialog.reject()))
+    scorer.window.commands.audit.trigger()
+    rules, note, *_ = trails[0].splitlines()
+    assert "3 % desaturation or arousal → 4 % desaturation" in rules
+    assert "Hypopnea at 23:02:" in note
+    assert note.endswith("“loud at 12.0 s”")
