@@ -9,6 +9,7 @@ from apneaviewer.model import FLOW_ROLES, Caution, Episode, Hypnogram, Recording
 from apneaviewer.model.language import english
 from apneaviewer.model.rule_set import ADULT_4, SEVERITIES
 from apneaviewer.signals.oximetry import ROUNDING
+from apneaviewer.signals.sampling import FINE_INTERVAL_S, held_interval_s
 from apneaviewer.signals.vitals import Vitals
 
 SHORT_NIGHT_H = 4
@@ -109,6 +110,18 @@ def _unconfirmed_hypopneas(night: Grounds) -> Caution | None:
     return Caution("unconfirmed_hypopneas", text, english("hypopneas unconfirmed"))
 
 
+def _coarse_spo2(night: Grounds) -> Caution | None:
+    if not (spo2 := night.vitals.spo2) or not night.scoring.provenance:
+        return None
+    if (interval_s := held_interval_s(spo2.values) or night.vitals.spo2_interval_s or 0) <= FINE_INTERVAL_S:
+        return None
+    text = english(
+        "SpO2 has a new reading only every {seconds} s, so dips are missed or look shallow, and the index and the ODI "
+        "may be too low. Record or export it with a reading every 4 s or more often."
+    )
+    return Caution("coarse_spo2", text.format(seconds=f"{interval_s:g}"), english("slow SpO2"))
+
+
 def _lost_signal(night: Grounds) -> Caution | None:
     time, quality = night.indices.time, night.scoring.signal_quality
     flows = [quality[c.label] for c in night.recording.channels if c.role in FLOW_ROLES and c.label in quality]
@@ -149,6 +162,7 @@ _CHECKS: tuple[Callable[[Grounds], Caution | None], ...] = (
     _spo2_alone,
     _reference_in_another_band,
     _unconfirmed_hypopneas,
+    _coarse_spo2,
     _lost_signal,
     _short_night,
 )

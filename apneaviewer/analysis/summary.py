@@ -119,6 +119,10 @@ class ScoredNight:
     def _estimated(self) -> bool:
         return self.scoring.is_timed and _is_from_spo2_alone(self.recording, self.scoring)
 
+    @property
+    def _spo2_gives_no_index(self) -> bool:
+        return self._estimated and self.vitals.spo2_is_too_coarse
+
     @cached_property
     def _too_young(self) -> bool:
         return needs_child_rules(age_years(self.recording))
@@ -153,7 +157,7 @@ class ScoredNight:
             graded=self._rules.for_children or not self._too_young,
         )
         ends = None
-        if not _why_no_index(self.recording, scoring, summary.hours):
+        if not self._spo2_gives_no_index and not _why_no_index(self.recording, scoring, summary.hours):
             summary = with_tallies(summary, scoring, hypnogram, position_times(vitals.position, scoring.options))
             ends = edges_of(summary.episodes)[1]
         oxygen = oxygen_figures(vitals, time.oximetry, self._spoiled(Role.SPO2), ends, rejected_dips(scoring))
@@ -181,6 +185,13 @@ class ScoredNight:
             yield PartIndices(part.name, start_s, end_s, replace(figures, not_counted=None))
 
     def _notes(self, summary: Summary) -> Iterator[str]:
+        if self.vitals.spo2_is_too_coarse:
+            yield english(
+                "SpO2 was read only every {seconds} s, which hides the dips. No index, ODI or other figure is taken "
+                "from it. Record or export it with a reading every 4 s or more often."
+            ).format(seconds=f"{self.vitals.spo2_interval_s:g}")
+        if self._spo2_gives_no_index:
+            return
         if reason := _why_no_index(self.recording, self.scoring, summary.hours):
             yield reason
         if summary.estimated:

@@ -16,7 +16,7 @@ _LEAST_CHANGES = 30
 def reading_interval_s(each_second: Floats, rate_hz: float) -> float:
     """The usual time between readings, from SpO2 at 1 Hz in which those that are missing are NaN."""
     steps = np.diff(np.flatnonzero(each_second > 0))
-    return max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0)
+    return round(max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0), 1)
 
 
 def held_interval_s(each_second: Floats) -> float | None:

@@ -12,6 +12,7 @@ import numpy as np
 from apneaviewer.model import Channel, Episode, EpisodeType, Floats, Recording, Role, Signal, Span
 from apneaviewer.signals.heartbeats import Heartbeats
 from apneaviewer.signals.oximetry import ROUNDING, Dip, find_dips, spo2_scale, without_dropouts
+from apneaviewer.signals.sampling import LONGEST_INTERVAL_S, reading_interval_s
 
 TYPICAL_DELAY_S = 15.0
 """From the end of an episode to its nadir."""
@@ -34,6 +35,8 @@ class Vitals:
     position: Signal | None = None
     heartbeats: Heartbeats | None = None
     """Gives episodes their pulse where there is an ECG and no pulse channel."""
+    spo2_interval_s: float | None = None
+    """The time between the oximeter's readings. If that is too long to show dips, `spo2` is None."""
 
     @classmethod
     def read(cls, recording: Recording) -> "Vitals":
@@ -41,12 +44,18 @@ class Vitals:
             _each_second(channel) if (channel := recording.channel(role)) else None
             for role in (Role.SPO2, Role.PULSE, Role.POSITION)
         )
-        if spo2 is not None:
-            spo2 = without_dropouts(spo2 * spo2_scale(spo2))
+        interval_s = None
+        if spo2 is not None and (oximeter := recording.channel(Role.SPO2)):
+            interval_s = reading_interval_s(spo2, oximeter.rate_hz)
+            spo2 = without_dropouts(spo2 * spo2_scale(spo2)) if interval_s <= LONGEST_INTERVAL_S else None
         if pulse is not None:
             pulse = np.where((pulse >= _PULSE_RANGE[0]) & (pulse <= _PULSE_RANGE[1]), pulse, np.nan)
         signals = [None if values is None else Signal(values, 1.0) for values in (spo2, pulse, position)]
-        return cls(signals[0], signals[1], signals[2], Heartbeats.of(recording) if pulse is None else None)
+        return cls(signals[0], signals[1], signals[2], Heartbeats.of(recording) if pulse is None else None, interval_s)
+
+    @property
+    def spo2_is_too_coarse(self) -> bool:
+        return self.spo2 is None and self.spo2_interval_s is not None
 
     @cached_property
     def dips(self) -> list[Dip]:
