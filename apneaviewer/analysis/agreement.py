@@ -23,6 +23,7 @@ from apneaviewer.analysis.stage_agreement import StageAgreement
 from apneaviewer.analysis.staging import counting_stages
 from apneaviewer.analysis.summary import Summary, summarize
 from apneaviewer.analysis.timeset import NO_TIME, TimeSet
+from apneaviewer.detectors.window_grid import SKIPPED
 from apneaviewer.model import (
     EPOCH_S,
     AnalysisOptions,
@@ -141,12 +142,16 @@ def compare(
     later = english("For pairing, the reference's episodes end {seconds} s later.")
     unpaired = english("{count} of the reference's episodes have no duration and cannot be paired.")
     no_onsets = english("Window labels have no onsets, so they give no errors in time and no index.")
+    skipped = english(
+        "Skipped windows are left out of the measures: {count}, of which the reference calls {apneic} apneic."
+    )
     notes = {
         english("What lies wholly in wake is left out on both sides."): hypnogram,
         marked.format(count=left_out): left_out,
         english("Only apneas are compared."): apneas_only,
         later.format(seconds=f"{slack_s:g}"): slack_s and agreement.pairs,
         unpaired.format(count=instants): instants and not slack_s,
+        skipped.format(count=agreement.skipped, apneic=agreement.skipped_apneic): agreement.skipped,
         no_onsets: not agreement.differences,
     }
     agreement = replace(agreement, notes=tuple(note for note, applies in notes.items() if applies))
@@ -199,8 +204,13 @@ def _pair_counts(pairs: int, found: Floats, reference: Floats) -> Counts:
 
 def _by_window(ours: _Side, theirs: _Side, least_iou: float, slack_s: float) -> Agreement:
     labeled = ours if theirs.scoring.is_timed else theirs
-    # A reference that says nothing of a window cannot judge it. A scoring that says nothing has not found apnea.
+    # A reference that says nothing of a window cannot judge it. A scoring that looked and is undecided found no apnea.
     windows = [window for window in labeled.windows if labeled is ours or window.apneic is not None]
+    # What the scoring skipped for lack of signal is no verdict at all, and is counted apart.
+    unseen = spans_of([window for window in ours.scoring.windows if window.label == SKIPPED])
+    is_skipped = touched(spans_of(windows).mean(axis=1, keepdims=True) + np.array([0, 1e-3]), unseen)
+    skipped, windows = list(compress(windows, is_skipped)), list(compress(windows, ~is_skipped))
+    skipped_apneic = touched(spans_of(skipped), theirs.apneic) if labeled is ours else [w.apneic for w in skipped]
     spans, labels = spans_of(windows), np.array([bool(window.apneic) for window in windows], bool)
     said, truth = (labels if side is labeled else touched(spans, side.apneic) for side in (ours, theirs))
     window_s = float(np.median([window.duration_s for window in labeled.scoring.windows]))
@@ -241,6 +251,8 @@ def _by_window(ours: _Side, theirs: _Side, least_iou: float, slack_s: float) -> 
         marks,
         tuple(sorted(_joined(spans[said != truth], said[said != truth].tolist()))),
         shows_pairs=ours.scoring.is_timed,
+        skipped=len(skipped),
+        skipped_apneic=sum(map(bool, skipped_apneic)),
     )
 
 

@@ -150,6 +150,10 @@ class Agreement:
     """None unless both sides have stages of their own."""
     stages_alone: bool = False
     """One side holds nothing but stages, so only those are shown."""
+    skipped: int = 0
+    """Windows that the scoring could not judge. They are in none of the counts."""
+    skipped_apneic: int = 0
+    """How many of those the reference calls apneic."""
 
     @property
     def counts(self) -> Counts:
@@ -190,7 +194,8 @@ class Agreement:
         paired = [(title, self.pairs.rows())] if self.pairs and self.shows_pairs else []
         seconds = format_number(self.window_s, None)
         if not (d := self.differences):
-            return [(tr("Per {seconds} s window").format(seconds=seconds), self.windows.rows()), *paired]
+            rows = self.windows.rows() + [(tr("Skipped"), str(self.skipped))] * bool(self.skipped)
+            return [(tr("Per {seconds} s window").format(seconds=seconds), rows), *paired]
         matched = [
             (tr("Of another type"), str(d.other_type)),
             (tr("Onset error"), shown(d.onset_error_s, "s")),
@@ -220,6 +225,8 @@ class Agreement:
             **(asdict(d) | {"index_difference": d.index_difference} if d else {}),
             "pairs": self.pairs and {"least_iou": self.least_iou, **self.pairs.as_dict()},
             "windows": {"window_s": self.window_s, **self.windows.as_dict()},
+            "skipped": self.skipped,
+            "skipped_apneic": self.skipped_apneic,
             "confusion": [
                 {"reference": theirs, "scoring": ours, "count": cell.count}
                 for (theirs, ours), cell in self.confusion.items()

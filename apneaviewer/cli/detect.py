@@ -16,6 +16,7 @@ from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.formats.writing import export_format
 from apneaviewer.model import Episode, Recording, Scoring
 from apneaviewer.study.export import export_scoring
+from apneaviewer.study.method_numbers import export_numbers
 from apneaviewer.study.opening import open_study
 
 
@@ -61,6 +62,9 @@ def _print(recording: Recording, scoring: Scoring, summary: Summary) -> None:
 @options.channels_option
 @analysis_options
 @click.option("--output", metavar="FILE", type=options.FILE, help="Write the episodes: .csv, .edf, .ann or .xml.")
+@click.option(
+    "--numbers", metavar="FILE", type=options.FILE, help="Write a published method's numbers for each window, as CSV."
+)
 @options.json_option
 def command(
     recording_path: Path,
@@ -71,6 +75,7 @@ def command(
     end: str,
     supine: str,
     output: Path | None,
+    numbers: Path | None,
     as_json: bool,
 ) -> None:
     """Score a night and print its indices. Arousals and sleep stages come from the scorings beside it."""
@@ -79,7 +84,10 @@ def command(
     study = open_study(recording_path, channels, **opening())
     recording = study.recording
     chosen = chosen_options(study, None, start, end, supine)
-    scoring = replace(study.detect(detector or DEFAULT_DETECTOR, settings), options=chosen)
+    detection = study.run_detector(detector or DEFAULT_DETECTOR, settings)
+    if numbers:
+        export_numbers(numbers, study, detection)
+    scoring = replace(detection.scoring, options=chosen)
     summary = study.summarize(scoring)
     notes = ["This night is simulated."] if recording.simulated else []
     notes += [*recording.warnings, *study.problems, *imported_notes(study.scorings), *scoring.notes, *summary.notes]

@@ -157,3 +157,13 @@ def test_time_that_either_side_marks_leaves_both(kind, marked_by):
     agreement = compare(plain_night(), scored(*sides[0]), scored(*sides[1]))
     assert (agreement.pairs.tp, agreement.pairs.fp, agreement.pairs.fn) == (1, 0, 0)
     assert agreement.windows.tp + agreement.windows.tn == 60
+
+
+@pytest.mark.parametrize("reference", [windows("AANN"), timed((10, 20), (70, 20))])
+def test_skipped_windows_are_counted_apart(reference):
+    verdicts = [("apnea", True), ("skipped", None), ("skipped", None), ("other", None)]
+    ours = Scoring("method", windows=tuple(WindowLabel(60 * i, 60, *verdict) for i, verdict in enumerate(verdicts)))
+    agreement = compare(NIGHT, ours, reference)
+    assert agreement.windows == Counts(1, 0, 0, 1)
+    assert (agreement.as_dict()["skipped"], agreement.as_dict()["skipped_apneic"]) == (2, 1)
+    assert ("Skipped", "2") in agreement.rows()[0][1]

@@ -47,3 +47,19 @@ def test_a_failure_is_one_line_that_names_the_file(night, wrong, capsys):
     assert run(["detect", night, *wrong]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "night.csv" in line
+
+
+def test_a_methods_numbers_are_written_for_each_window(night, tmp_path, capsys):
+    table = tmp_path / "poles.csv"
+    assert run(["detect", night, "--detector", "spo2-poles", "--json", "--numbers", str(table)]) == 0
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert [row["verdict"] for row in rows] == [w["label"] for w in json.loads(capsys.readouterr().out)["windows"]]
+    assert all(0 < float(row["apnea_radius"]) <= 1 for row in rows if row["verdict"] == "apnea")
+    assert all(row["pole1_radius"] == "" for row in rows if row["verdict"] == "skipped")
+
+
+def test_numbers_replace_no_recording_and_need_a_published_method(night, tmp_path, capsys):
+    assert run(["detect", night, "--detector", "spo2-poles", "--numbers", night]) == 1
+    assert "never replaced" in capsys.readouterr().err
+    assert run(["detect", night, "--numbers", str(tmp_path / "none.csv")]) == 1
+    assert "published methods" in capsys.readouterr().err

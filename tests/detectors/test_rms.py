@@ -67,3 +67,21 @@ def test_the_working_shows_the_episode_against_baseline_and_thresholds():
     assert np.interp(615, airflow.x, airflow.y) < 10
     assert [curve.y[0] for curve in levels] == [100, 70, 10]
     assert [curve.name for curve in working.plots[1].curves[:2]] == ["Thorax", "Abdomen"]
+
+
+@pytest.mark.parametrize(
+    ("effort", "by_flow", "by_band"),
+    [(0.9, "obstructive_", "obstructive_"), (0.6, "obstructive_", "central_"), (0.05, "central_", "")],
+)
+def test_the_papers_band_types_a_hypopnea_by_belts_of_10_to_70_percent(effort, by_flow, by_band):
+    night = sine_night([(600, 30, 0.3, (effort, effort), 6)])
+    kinds = [detect(night, "rms", {"hypopnea_belts": rule}).episodes[0].type for rule in ("flow", "band")]
+    assert kinds == [f"{by_flow}hypopnea", f"{by_band}hypopnea"]
+
+
+def test_the_rms_of_pulse_is_shown_and_exported_with_the_others():
+    detection = run_detector(sine_night([HYPOPNEA]), "rms")
+    assert "Pulse" in detection.working_at(615).plots[2].title
+    row = {name: column[610] for name, column in detection.numbers().items()}
+    assert (row["start_s"], row["end_s"]) == (610, 620)
+    assert (row["thermal_flow_rms_percent"], row["pulse_rms_bpm"]) == pytest.approx((40, 64), abs=3)

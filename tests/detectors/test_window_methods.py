@@ -113,3 +113,54 @@ def test_correlation_as_printed_flattens_spo2():
     )
     assert printed == pytest.approx(1)
     assert np.ptp(centered) > 1
+
+
+@pytest.mark.parametrize("name", ["spo2-poles", "correlation"])
+@pytest.mark.parametrize("code", [0, 127])
+def test_brief_spo2_dropouts_are_bridged(name, code):
+    whole = cycling_night()
+    channel = whole.channel(Role.SPO2)
+    spo2 = channel.read()
+    holed = Channel.from_values("SpO2", "%", spo2.rate_hz, np.where(spo2.times % 23 < 4, code, spo2.values), Role.SPO2)
+    night = Recording("holed", tuple(holed if c is channel else c for c in whole.channels), whole.duration_s)
+    before, after = ([window.apneic for window in detect(n, name).windows] for n in (whole, night))
+    assert None not in after
+    assert sum(after) >= 5
+    assert sum(one != other for one, other in zip(before, after, strict=True)) <= 1
+
+
+def test_ar_breathing_slower_than_the_least_rate_is_not_normal():
+    night = alone(Role.THERMAL_FLOW, wave(6, TIMES))
+    assert label_at(detect(night, "ar-features"), 300) == "normal"
+    assert label_at(detect(night, "ar-features", {"slowest_hz": 0.2}), 300) == "unclassified"
+
+
+def test_ar_numbers_are_those_of_the_wave():
+    numbers = run_detector(alone(Role.THERMAL_FLOW, 2 * wave(4, TIMES)), "ar-features").numbers()
+    assert [numbers[name][15] for name in ("start_s", "end_s", "verdict")] == [300, 320, "normal"]
+    assert [numbers[name][15] for name in ("fzx_hz", "far_hz", "str")] == pytest.approx([0.25, 0.25, 1], abs=0.02)
+    assert numbers["ei"][15] == pytest.approx(2, rel=0.3)
+
+
+def test_effort_finds_its_extrema_in_80_s_around_the_window():
+    night = alone(Role.THORAX, wave(4, TIMES))
+    kept = [curves(run_detector(night, "effort", {"search_s": s}).working_at(300))["Kept"].x for s in (80, 40)]
+    assert [np.ptp(times) for times in kept] == pytest.approx([58, 38])
+
+
+def test_correlation_as_printed_takes_the_deviation_about_the_mean_absolute_value():
+    """A breath's sign then counts: the deviation is large while the flow is negative, and small while positive."""
+    flow = Channel.from_values("Flow", "", 8, wave(4, (np.arange(4800) + 0.5) / 8), Role.THERMAL_FLOW)
+    night = Recording("night", (flow, sine_night(duration_s=600).channel(Role.SPO2)), 600)
+    usual, printed = (
+        curves(run_detector(night, "correlation", {"frame_measure": measure}).working_at(300))["Airflow"].y
+        for measure in ("deviation", "printed")
+    )
+    by_phase = [[np.mean(values[phase::4]) for phase in range(4)] for values in (usual, printed)]
+    assert np.ptp(by_phase[0]) < 0.05
+    assert np.ptp(by_phase[1]) > 1
+
+
+def test_correlation_numbers_are_the_statistic_that_decided():
+    numbers = run_detector(cycling_night(), "correlation").numbers()
+    assert [value > 6 for value in numbers["statistic"]] == [verdict == "apnea" for verdict in numbers["verdict"]]
