@@ -64,7 +64,7 @@ def _unexplained_desaturations(night: Grounds) -> Caution | None:
     higher = night.index + len(dips) / indices.hours
     text = english(
         "Dips in SpO2 that no episode explains: {count}. Counted as episodes, they would make the index {index}, "
-        "which is {severity}. Look for missed hypopneas before these dips, and do not rely on the severity until then."
+        "which is {severity}. Check whether they follow missed episodes before you rely on the severity."
     ).format(count=len(dips), index=f"{higher:.1f}", severity=indices.rules.severity(higher))
     return Caution("unexplained_desaturations", text, english("unexplained dips"))
 

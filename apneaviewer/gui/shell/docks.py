@@ -101,7 +101,9 @@ class Docks(QObject):
         self.by_name[name].raise_()
 
     def _is_in_front(self, name: str) -> bool:
-        return not self.by_name[name].visibleRegion().isEmpty()
+        """Qt parks a panel behind another's tab outside the window. Its visible region can be empty in front too."""
+        dock = self.by_name[name]
+        return dock.isVisible() and (dock.isFloating() or dock.geometry().right() >= 0)
 
     def _show_figures(self, coming_up: bool = False) -> None:
         if coming_up or self._is_in_front("indices"):

@@ -33,10 +33,6 @@ class Layers:
         session = self._session
         paint_paper(canvas, page)
         markers.paint_lights_on_time(canvas, page, self._marks.options, page.rows_top, page.rows_bottom)
-        if self._marks.positions and not self._upper:
-            row = page.row_of(Role.POSITION)
-            bottom = row.bottom if row else page.rows_bottom
-            markers.paint_positions(canvas, page, self._marks.positions, bottom - markers.POSITION_HEIGHT)
         if self._upper:
             polysomnogram.paint_seconds(canvas, page)
         if current := page.lane_named(session.current_name):
@@ -74,6 +70,10 @@ class Layers:
         return next((marker for flag, marker in reversed(self._flags) if flag.contains(point)), None)
 
     def _paint_markers(self, canvas: Canvas, page: Page) -> None:
+        if self._marks.positions and not self._upper:
+            row = page.row_of(Role.POSITION)
+            bottom = row.bottom if row else page.rows_bottom
+            markers.paint_positions(canvas, page, self._marks.positions, bottom - markers.POSITION_HEIGHT)
         shown = markers.markers_of(self._marks.options)
         if self.moving:
             held, moved = self.moving
