@@ -16,6 +16,7 @@ from apneaviewer.model.roles import RoleChannels
 from apneaviewer.review.audit import AuditEntry
 from apneaviewer.review.fingerprints import fingerprint, mismatch
 from apneaviewer.review.migration import migrate_review
+from apneaviewer.review.montage import Montage
 from apneaviewer.review.signature import check_signature
 from apneaviewer.review.triage import review_counts
 from apneaviewer.storage.documents import is_document
@@ -36,6 +37,7 @@ class ReviewDocument:
     audit: tuple[AuditEntry, ...] = ()
     page: Span | None = None
     selected_onset_s: float | None = None
+    montage: Montage | None = None
 
 
 def is_review(path: Path) -> bool:

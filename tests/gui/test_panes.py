@@ -1,3 +1,4 @@
+import shutil
 import threading
 from dataclasses import replace
 
@@ -19,11 +20,11 @@ from tests.review.nights import dipping_recording
 LEFT = Qt.MouseButton.LeftButton
 
 
-def write_polysomnogram(path, shift=0):
+def write_polysomnogram(path, more_hum=0):
     """C4 less M1 is a slow wave of 75 µV from peak to peak. Both are in mV, on a common hum and offset."""
     night = dipping_recording()
     times = np.arange(round(night.duration_s * 128)) / 128
-    common = 500 + shift + 100 * np.sin(2 * np.pi * 7 * times)
+    common = 500 + (100 + more_hum) * np.sin(2 * np.pi * 7 * times)
     microvolts = {"C4": common + 37.5 * np.sin(2 * np.pi * times), "M1": common, "Leg L": common, "Leg R": common}
     leads = (Channel.from_values(label, "mV", 128, values / 1000) for label, values in microvolts.items())
     write_edf_recording(path, replace(night, channels=(*night.channels, *leads)), Scoring(""))
@@ -173,7 +174,7 @@ def test_arousals_and_leg_movements_are_drawn_on_their_own_leads(reader, painted
 )
 def test_an_episode_that_does_not_count_looks_so(user, painted_texts, cause):
     apneas = tuple(Episode(onset_s, 40, EpisodeType.OBSTRUCTIVE_APNEA) for onset_s in (200, 320))
-    user.session.set_options(cause.get("options", AnalysisOptions()))
+    user.session.set_options(cause.get("options", AnalysisOptions()), "Lights")
     user.session.put_scoring(Scoring("Lab", (*cause.get("marks", ()), *apneas), hypnogram=cause.get("hypnogram")), True)
     user.traces.time_base.show(190, 180)
     assert sum("not counted" in text for text in painted_texts(user.traces)) >= 1
@@ -184,6 +185,45 @@ def test_an_episode_that_does_not_count_looks_so(user, painted_texts, cause):
 def test_a_desaturation_is_labeled(user, painted_texts):
     user.session.put_scoring(Scoring("Lab", (Episode(20, 60, EpisodeType.DESATURATION, desaturation=5),)), True)
     assert "Desaturation −5 %" in painted_texts(user.traces)
+
+
+def arrange(user):
+    user.press("Shift+Up", "Alt+Shift+Up", "V", "Alt+Down")
+    change_settings(user, notch="50 Hz")
+    assert labels(upper(user)) == ["C4 − M1", "Leg R", "Leg L"]
+    return user.window.workbench.montage.current
+
+
+def test_a_night_comes_back_as_it_was_left(reader, new_user, polysomnogram):
+    arranged = arrange(reader)
+    reader.window.close()
+    again = new_user()
+    again.open(polysomnogram)
+    assert again.window.workbench.montage.current == arranged
+
+
+def test_a_review_brings_its_montage_to_another_computer(reader, new_user, polysomnogram, user_home):
+    reader.start_review()
+    arranged = arrange(reader)
+    reader.window.close()
+    shutil.rmtree(user_home / "montages")
+    again = new_user()
+    again.open(polysomnogram)
+    assert again.window.workbench.montage.current == arranged
+
+
+def test_a_named_montage_is_offered_for_a_similar_recording_and_not_forced_on_it(reader, tmp_path, night_file):
+    arranged, menu = arrange(reader), reader.window.montages.menu
+    reader.answer(lambda dialog: QTest.keyClicks(dialog.focusWidget(), "R&D\r"))
+    menu.aboutToShow.emit()
+    next(action for action in menu.actions() if action.text() == "Save Montage As…").trigger()
+    reader.open(night_file)
+    assert "montage" not in reader.window.banners.shown
+    reader.open(write_polysomnogram(tmp_path / "other.edf", more_hum=300))
+    assert labels(upper(reader)) == ["C4 − M1", "Leg L", "Leg R"]
+    assert "“R&D” fits" in reader.messages
+    QTest.mouseClick(reader.window.banners.shown["montage"].buttons["Use It"], LEFT)
+    assert reader.window.workbench.montage.current.pane(upper=True) == arranged.pane(upper=True)
 
 
 class Share:

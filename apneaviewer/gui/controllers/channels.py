@@ -3,9 +3,10 @@
 from functools import partial
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
 
-from apneaviewer.gui.common.actions import MenuItems, make_action
+from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.dialogs.channel_settings import ChannelSettingsDialog
 from apneaviewer.gui.dialogs.channels import ChannelsDialog, DerivationDialog
 from apneaviewer.gui.state.montage import LiveMontage
@@ -21,7 +22,7 @@ class ChannelController(QObject):
         self._owner, self._session, self._montage = owner, session, montage
         act = partial(make_action, owner)
         self.settings = act(tr("Filters and Sensitivity…"), self._change_settings, "Ctrl+K")
-        self.items: MenuItems = [
+        self.items: list[QAction | QMenu | None] = [
             act(tr("Choose Channels…"), self._choose, "Ctrl+L", tr("Add, hide and reorder channels")),
             act(tr("Add Derivation…"), self._add_derivation, tip=tr("One channel less another, such as C4 − M1")),
             act(tr("Standard Montage"), montage.reset, tip=tr("Back to the usual channels, filters and gain")),
@@ -39,6 +40,10 @@ class ChannelController(QObject):
             # Shift+H is one slip away from the keys for hypopneas.
             act(tr("Hide"), self._hide, "Ctrl+Shift+H"),
         ]
+
+    def offer(self, saved_montages: QMenu) -> None:
+        """Put that menu under the command for the standard montage."""
+        self.items.insert(self.items.index(None), saved_montages)
 
     def _choose(self) -> None:
         dialog = ChannelsDialog(self._session.recording, self._montage.leads, self._owner)

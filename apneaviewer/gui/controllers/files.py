@@ -1,5 +1,6 @@
 """Opening nights and further scorings, off the interface thread."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -25,12 +26,14 @@ from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import BREATHING_SPANS_UNDER_EEG_S
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.model import Origin, Recording, Scoring
 from apneaviewer.model.language import tr
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.keeping import NightReviews, load_reviews
+from apneaviewer.review.montage import is_polysomnogram
 from apneaviewer.review.triage import busiest_page
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.study.opening import demo_study, open_study, read_scoring
@@ -130,7 +133,8 @@ class FileController(QObject):
         own = own_review(reviews, choices.scorer)
         self._rules.take_up(reviews.fingerprint, own.document if own else None)
         self._session.load(study)
-        self._viewport.show(0, choices.span_s)
+        shortest_s, longest_s = BREATHING_SPANS_UNDER_EEG_S if is_polysomnogram(study.recording) else (0, math.inf)
+        self._viewport.show(0, min(max(choices.span_s, shortest_s), longest_s))
         if study.recording.path:
             self._preferences.add_recent(str(study.recording.path.absolute()))
             self._viewports.show_sleep_onset()

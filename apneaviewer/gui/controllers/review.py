@@ -36,6 +36,9 @@ class ReviewController(QObject):
 
     opened = Signal()
     roles_needed = Signal(object)
+    night_taken_up = Signal(str)
+    """With its fingerprint, before any of its reviews is resumed."""
+    montage_found = Signal(object)
     """The review that was opened was made with other channel roles: these."""
 
     def __init__(
@@ -59,6 +62,7 @@ class ReviewController(QObject):
     def take_up(self, reviews: NightReviews) -> None:
         """For a night that has just been opened: resume one review, and show the others in lanes."""
         self._saving.fingerprint = reviews.fingerprint
+        self.night_taken_up.emit(reviews.fingerprint)
         own = own_review(reviews, self._preferences.choices.scorer)
         for stored in reversed(reviews.sound):
             self._session.put_scoring(stored.document.scoring)
@@ -93,6 +97,8 @@ class ReviewController(QObject):
             review, stored.file if in_place else review_file(review_path(session.recording, stored.scorer))
         ):
             return
+        if document.montage:
+            self.montage_found.emit(document.montage)
         if document.page:
             self._viewport.show(document.page[0], document.page[1] - document.page[0])
         if selected := next(

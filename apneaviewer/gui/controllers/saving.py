@@ -14,6 +14,7 @@ from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.keeping import ReviewKeeper
+from apneaviewer.review.montage import Montage
 from apneaviewer.review.store import SUFFIX, ReviewDocument, review_file
 from apneaviewer.storage.safe_file import SafeFile
 
@@ -41,6 +42,7 @@ class SaveController(QObject):
         self._banners, self._preferences = banners, preferences
         self._keeper: ReviewKeeper | None = None
         self._saved_revision = 0
+        self._montage: Montage | None = None
         self.fingerprint = ""
         self.failure = ""
         self._reported.connect(self._show_report, Qt.ConnectionType.QueuedConnection)
@@ -66,6 +68,10 @@ class SaveController(QObject):
         self._banners.dismiss(_TOPIC)
         self.state_changed.emit()
 
+    def set_montage(self, montage: Montage) -> None:
+        """It goes into the review file with the next save."""
+        self._montage = montage
+
     def save(self) -> None:
         session, review = self._session, self._session.review
         if review and self._keeper:
@@ -79,6 +85,7 @@ class SaveController(QObject):
                 tuple(review.audit),
                 (self._viewport.start_s, self._viewport.end_s),
                 selected.onset_s if selected else None,
+                montage=self._montage,
             )
             self._keeper.save(document)
             self.state_changed.emit()

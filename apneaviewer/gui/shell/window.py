@@ -13,6 +13,7 @@ from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.controllers.bundle import Controllers
 from apneaviewer.gui.controllers.markers import MarkerController
+from apneaviewer.gui.controllers.montages import MontageController
 from apneaviewer.gui.panels.summary_strip import SummaryStrip
 from apneaviewer.gui.shell.bars import StatusBar, ToolBar
 from apneaviewer.gui.shell.commands import Commands
@@ -43,6 +44,8 @@ class MainWindow(QMainWindow):
             self, session, viewports, controllers.files.open, controllers.detection, self.preferences
         )
         self.workbench = Workbench(session, viewports)
+        self.montages = MontageController(self, session, self.workbench.montage, controllers, banners)
+        self.workbench.channels.offer(self.montages.menu)
         self.summary = SummaryStrip(session, controllers.indices)
         self.docks = Docks(self, self.workbench, controllers.indices, controllers.detection)
         self.summary.clicked.connect(lambda: self.docks.bring_up("indices"))
@@ -146,6 +149,7 @@ class MainWindow(QMainWindow):
         )
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.montages.keep()
         if not self.side_windows.close() or not self.controllers.saving.finish():
             event.ignore()
             return

@@ -9,6 +9,8 @@ from apneaviewer.model import Span
 
 SPANS_S = (10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400)
 DEFAULT_SPAN_S = 300.0
+BREATHING_SPANS_UNDER_EEG_S = (120.0, 600.0)
+"""The shortest and the longest span at which a polysomnogram opens."""
 
 
 class Viewport(QObject):
