@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
 from apneaviewer.gui.application import NoWindowError, ensure_application
 
@@ -35,6 +36,7 @@ def _demo_in_words(eeg: bool) -> None:
 @click.option("--scoring", "scorings", multiple=True, type=FILE, help="A further scoring or review to show.")
 @click.option("--demo", is_flag=True, help="Open a simulated night.")
 @click.option("--eeg", is_flag=True, help="With --demo: the same night as a polysomnogram.")
+@night_options
 def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool) -> int:
     """Open the window. This is what happens without a command."""
     if demo and recording:
@@ -57,4 +59,4 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
         return 0
     from apneaviewer.gui.shell.launch import run_window
 
-    return run_window(recording, scorings, demo, eeg)
+    return run_window(recording, scorings, demo, eeg, **opening())

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
@@ -12,14 +13,18 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
 from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.registry import LEARNED_DETECTOR, detector_names
 from apneaviewer.formats.common.alignment import misfit, with_offset
+from apneaviewer.formats.common.doubts import foreign_labels
 from apneaviewer.formats.common.limits import MAX_DURATION_S
 from apneaviewer.formats.companions import holds_signals
 from apneaviewer.formats.montages import remember_roles
 from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
+from apneaviewer.formats.tables.stages import UnknownStageCodesError
 from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.file_kinds import recording_kinds, scoring_kinds
 from apneaviewer.gui.common.form import FormDialog, run_dialog
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.imports import ImportController, open_questions, with_oximeter_roles
 from apneaviewer.gui.controllers.review import ReviewController, own_review
 from apneaviewer.gui.controllers.rules import RulesController
 from apneaviewer.gui.controllers.saving import SaveController
@@ -29,11 +34,13 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import BREATHING_SPANS_UNDER_EEG_S
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.model import Origin, Recording, Scoring
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import arousals_in
+from apneaviewer.review.fingerprints import axis_of
 from apneaviewer.review.keeping import NightReviews, load_reviews
 from apneaviewer.review.montage import is_polysomnogram
+from apneaviewer.review.store import is_review
 from apneaviewer.review.triage import busiest_page
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.study.opening import demo_study, open_study, read_scoring
@@ -43,6 +50,8 @@ _TOPIC = "opening"
 
 
 class FileController(QObject):
+    """Opens and closes nights, and adds scorings to them."""
+
     busy_changed = Signal(str)
     """What is being opened; empty when that is over."""
 
@@ -64,7 +73,10 @@ class FileController(QObject):
         self._reviewing, self._banners, self._preferences = reviewing, banners, preferences
         self._rules = rules
         self.workers = Workers(self)
+        self.imports = ImportController(window, session, banners, self.workers, self.reopen)
         self._job: Job | None = None
+        self._reading: dict[str, Any] = {}
+        self._added: list[Path] = []
         reviewing.roles_needed.connect(self._change_roles)
 
     def _folder(self) -> str:
@@ -72,66 +84,104 @@ class FileController(QObject):
         return str(Path(recent[0]).parent) if recent else ""
 
     def choose_night(self) -> None:
-        kinds = tr("Recordings (*.edf *.EDF *.bdf *.rec *.hea *.csv);;All files (*)")
-        if name := QFileDialog.getOpenFileName(self._window, tr("Open a Night"), self._folder(), kinds)[0]:
+        if name := QFileDialog.getOpenFileName(self._window, tr("Open a Night"), self._folder(), recording_kinds())[0]:
+            self.open(Path(name))
+
+    def choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, tr("Open a Night's Folder"), self._folder()):
             self.open(Path(name))
 
     def choose_scoring(self) -> None:
-        if name := QFileDialog.getOpenFileName(self._window, tr("Add a Scoring or Review"), self._folder())[0]:
+        if name := QFileDialog.getOpenFileName(
+            self._window, tr("Add a Scoring or Review"), self._folder(), scoring_kinds()
+        )[0]:
             self.add_scoring(Path(name))
 
-    def open(self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None) -> None:
-        """The night on screen stays if the new one cannot be opened."""
-        self._start(path.name, partial(open_study, path, quick=True), scorings, or_else)
+    def open(
+        self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None, **reading: Any
+    ) -> None:
+        """The night on screen stays if the new one cannot be opened. `reading` are arguments of `open_study`."""
+        self._reading = reading
+        self._start(path.name, partial(open_study, path, quick=True, **reading), scorings, or_else)
+
+    def reopen(self, *, whole_night: bool = False, with_new_oximeter: bool = False) -> None:
+        """Read the night's files again, with the scorings that were added to it."""
+        recording = self._session.recording
+        if not recording.path:
+            return
+        reading = self._reading | {"whole_night": whole_night or bool(recording.parts)}
+        self._reading = reading | {"oximeter": None} if with_new_oximeter else reading
+        added = [path for path in self._added if path.exists() and not (whole_night and is_review(path))]
+        read = partial(open_study, recording.path, quick=True, **self._reading)
+        self._start(recording.name, read, added, keeps_oximeter=with_new_oximeter)
 
     def open_demo(self, scorings: Sequence[Path] = (), eeg: bool = False) -> None:
         self._start(tr("a simulated night"), partial(demo_study, eeg), scorings)
 
     def open_dropped(self, paths: Sequence[Path]) -> None:
         """A recording replaces the night; anything else is taken for a scoring of it."""
-        first, *rest = sorted(paths, key=lambda path: not holds_signals(path))
+        first, *rest = sorted(paths, key=lambda path: not (path.is_dir() or holds_signals(path)))
 
         def as_scorings() -> None:
             for path in paths:
                 self.add_scoring(path)
 
-        may_be_scoring = self._session.is_open and not holds_signals(first)
-        self.open(first, [path for path in rest if path.suffix != ".dat"], as_scorings if may_be_scoring else None)
+        may_be_scoring = self._session.is_open and not (first.is_dir() or holds_signals(first))
+        self.open(
+            first,
+            [path for path in rest if path.suffix != ".dat" and not holds_signals(path)],
+            as_scorings if may_be_scoring else None,
+        )
 
     def _start(
-        self, name: str, read: Callable[[], Study], scorings: Sequence[Path], or_else: Callable[[], None] | None = None
+        self,
+        name: str,
+        read: Callable[[], Study],
+        scorings: Sequence[Path],
+        or_else: Callable[[], None] | None = None,
+        keeps_oximeter: bool = False,
     ) -> None:
         if self._job:
             self._job.cancel()
         choices = self._preferences.choices
 
-        def work(_: object) -> tuple[Study, NightReviews]:
+        def work(_: object) -> tuple[Study, NightReviews, list[UnknownStageCodesError]]:
             study = read()
             reviews = load_reviews(study.recording, lambda key: map(Path, choices.moved_reviews.get(key, ())))
             own = own_review(reviews, choices.scorer)
+            if own and keeps_oximeter:
+                place = reviews.sound.index(own)
+                own = reviews.sound[place] = with_oximeter_roles(own, study.recording)
             if own:
                 study = study.with_stored_roles(own.document.roles)
-            return study, reviews
+            return study, reviews, open_questions(study)
 
         def failed(message: str) -> None:
             self.busy_changed.emit("")
-            or_else() if or_else else self._banners.tell(_TOPIC, message, error=True)
+            or_else() if or_else else self._banners.tell(_TOPIC, translate(message), error=True)
 
         self.busy_changed.emit(name)
-        self._job = self.workers.start(work, lambda opened: self._show(*opened, scorings), failed)
+        self._job = self.workers.start(work, lambda opened: self._show(*opened, scorings, keeps_oximeter), failed)
 
-    def _show(self, study: Study, reviews: NightReviews, scorings: Sequence[Path]) -> None:
+    def _show(
+        self,
+        study: Study,
+        reviews: NightReviews,
+        questions: list[UnknownStageCodesError],
+        scorings: Sequence[Path],
+        keeps_oximeter: bool,
+    ) -> None:
         self.busy_changed.emit("")
-        under_review = self._saving.path and self._saving.fingerprint == reviews.fingerprint
+        under_review = self._saving.path and axis_of(self._saving.fingerprint) == axis_of(reviews.fingerprint)
         if not self.close_night():
             return
         if under_review:
             # The same night again: its review was read before the last edits were saved.
-            self._start(study.recording.name, lambda: study, scorings)
+            self._start(study.recording.name, lambda: study, scorings, keeps_oximeter=keeps_oximeter)
             return
         choices = self._preferences.choices
         own = own_review(reviews, choices.scorer)
-        self._rules.take_up(reviews.fingerprint, own.document if own else None)
+        self._rules.take_up(axis_of(reviews.fingerprint), own.document if own else None)
         self._session.load(study)
         shortest_s, longest_s = BREATHING_SPANS_UNDER_EEG_S if is_polysomnogram(study.recording) else (0, math.inf)
         self._viewport.show(0, min(max(choices.span_s, shortest_s), longest_s))
@@ -140,8 +190,7 @@ class FileController(QObject):
             self._viewports.show_sleep_onset()
         else:
             self._viewport.show(busiest_page(study.reference, choices.span_s))  # the demo begins awake
-        if notes := [*study.recording.warnings, *study.problems]:
-            self._banners.tell(_TOPIC, " ".join(notes))
+        self.imports.tell_of_opening(_TOPIC, questions)
         for scoring in study.scorings:
             self._tell_notes(scoring)
         self._reviewing.take_up(reviews)
@@ -173,6 +222,7 @@ class FileController(QObject):
         if not self._saving.finish():
             return False
         self.workers.cancel_all()
+        self._added = []
         self._detecting.forget()
         self._banners.clear()
         self._session.load(None)
@@ -180,22 +230,26 @@ class FileController(QObject):
 
     def _tell_notes(self, scoring: Scoring) -> None:
         if scoring.notes and scoring.origin is Origin.IMPORTED:
-            misfits = misfit(scoring, self._session.recording)
-            buttons = {tr("Set Offset…"): partial(self.shift_scoring, scoring.name)} if misfits else None
-            self._banners.tell(f"notes {scoring.name}", f"{scoring.name}: {' '.join(scoring.notes)}", buttons=buttons)
+            buttons: dict[str, Callable[[], object]] = {}
+            if foreign_labels(scoring.episodes):
+                buttons[tr("Meaning of Labels…")] = self.imports.map_labels
+            if misfit(scoring, self._session.recording):
+                buttons[tr("Set Offset…")] = partial(self.shift_scoring, scoring.name)
+            notes = " ".join(map(translate, scoring.notes))
+            self._banners.tell(f"notes {scoring.name}", f"{translate(scoring.name)}: {notes}", buttons=buttons)
 
     def add_scoring(self, path: Path, columns: Columns | None = None) -> None:
-        study = self._session.study
+        study, stage_codes = self._session.study, self._reading.get("stage_codes")
 
-        def work(_: object) -> Scoring | UnknownColumnsError:
+        def work(_: object) -> Scoring | UnknownColumnsError | UnknownStageCodesError:
             try:
-                return study.measured(read_scoring(path, study.recording, columns))
-            except UnknownColumnsError as error:
+                return study.measured(read_scoring(path, study.recording, columns, stage_codes))
+            except (UnknownColumnsError, UnknownStageCodesError) as error:
                 return error
 
         self.workers.start(work, self._show_scoring, partial(self._banners.tell, _TOPIC, error=True))
 
-    def _show_scoring(self, result: Scoring | UnknownColumnsError) -> None:
+    def _show_scoring(self, result: Scoring | UnknownColumnsError | UnknownStageCodesError) -> None:
         session = self._session
         if isinstance(result, UnknownColumnsError):
             from apneaviewer.gui.dialogs.table_columns import TableColumnsDialog
@@ -204,10 +258,14 @@ class FileController(QObject):
             if run_dialog(dialog):
                 self.add_scoring(result.table.path, dialog.columns())
             return
+        if isinstance(result, UnknownStageCodesError):
+            self.imports.ask_stage_codes(result, partial(self.add_scoring, result.path))
+            return
         path = result.files[0].resolve()
         if self._saving.path and path == self._saving.path.resolve():
             return
         same = next((name for name, s in session.scorings.items() if s.files and s.files[0].resolve() == path), None)
+        self._added += [] if same else [path]
         name = same or result.name
         while not same and name in session.scorings:
             name = path.name if name != path.name and path.name not in session.scorings else f"{name}′"

@@ -1,6 +1,7 @@
 """What only the user can say of a night's files: their labels, their stage codes, further parts, an oximeter."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -13,8 +14,9 @@ from apneaviewer.formats.tables.stages import UnknownStageCodesError, remember_s
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import Origin
+from apneaviewer.model import Origin, Recording, Role
 from apneaviewer.model.language import tr, translate
+from apneaviewer.review.keeping import StoredReview
 from apneaviewer.study.oximeters import Oximeter, remember_oximeter, remembered_oximeter
 from apneaviewer.study.study import Study
 
@@ -31,6 +33,12 @@ def open_questions(study: Study) -> list[UnknownStageCodesError]:
     """Reads files, so it belongs in a worker."""
     problems = read_companions(study.recording)[1] if study.problems else []
     return [problem for problem in problems if isinstance(problem, UnknownStageCodesError)]
+
+
+def with_oximeter_roles(stored: StoredReview, recording: Recording) -> StoredReview:
+    """A review that was begun before an oximeter was added takes SpO2 and pulse from that now."""
+    added: dict[Role, int] = {role: index for role, index in recording.roles.items() if role in (Role.SPO2, Role.PULSE)}
+    return replace(stored, document=replace(stored.document, roles={**stored.document.roles, **added}))
 
 
 class ImportController(QObject):

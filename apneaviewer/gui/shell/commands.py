@@ -20,7 +20,7 @@ from apneaviewer.gui.shell.side_windows import SideWindows
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.model import VERSION, Origin, Role
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 _PANEL_KEYS = {"episodes": "F2", "evidence": "F3", "indices": "F4", "agreement": "F6", "method": "F7"}
 
@@ -50,6 +50,28 @@ class Commands(QObject):
         reviewed = partial(self._make, lambda: session.review)
 
         self.open = always(tr("Open a Night…"), files.choose_night, "Ctrl+O", tr("EDF, BDF, WFDB or an oximeter's CSV"))
+        self.open_folder = always(
+            tr("Open a Night's Folder…"),
+            files.choose_folder,
+            "Ctrl+Shift+F",
+            tr("A CPAP's day, or a night in several files"),
+        )
+        self.join_parts = self._make(
+            lambda: session.is_open and session.recording.other_parts,
+            tr("Join the Night's Parts"),
+            files.imports.join_parts,
+            tip=tr("Open this file together with those before and after it"),
+        )
+        self.oximeter = self._make(
+            lambda: session.is_open and session.recording.path,
+            tr("Add an Oximeter's File…"),
+            files.imports.choose_oximeter,
+            "Ctrl+Shift+I",
+            tr("Take SpO2 from a device of its own, or set that device's time offset"),
+        )
+        self.labels = opened(
+            tr("Meaning of Labels…"), files.imports.map_labels, tip=tr("Say what the labels of imported scorings mean")
+        )
         self.demo = always(
             tr("Open the Demo"), files.open_demo, tip=tr("A simulated night, with its truth as the reference")
         )
@@ -87,7 +109,11 @@ class Commands(QObject):
             tr("Add a Scoring…"), files.choose_scoring, "Ctrl+I", tr("An expert's file or another review")
         )
         self.exports = [
-            scored(f"{chosen.title}…", partial(controllers.export.export_scoring, name), "Ctrl+E" * (name == "csv"))
+            scored(
+                f"{translate(chosen.title)}…",
+                partial(controllers.export.export_scoring, name),
+                "Ctrl+E" * (name == "csv"),
+            )
             for name, chosen in EXPORT_FORMATS.items()
         ]
         self.excerpt = opened(

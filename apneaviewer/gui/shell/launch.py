@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
+from typing import Any
 
 from PySide6.QtWidgets import QApplication
 
@@ -22,7 +23,9 @@ def show_errors_in(window: MainWindow) -> None:
     sys.excepthook = show
 
 
-def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False) -> MainWindow:
+def open_window(
+    recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False, **reading: Any
+) -> MainWindow:
     window = MainWindow()
     QApplication.setWindowIcon(window.windowIcon())
     show_errors_in(window)
@@ -30,14 +33,14 @@ def open_window(recording: Path | None, scorings: Sequence[Path], demo: bool, ee
     # What exists now lives to the end, and a full collection over it would stall the window.
     gc.freeze()
     if recording:
-        window.controllers.files.open(recording, scorings)
+        window.controllers.files.open(recording, scorings, **reading)
     elif demo:
         window.controllers.files.open_demo(scorings, eeg)
     return window
 
 
-def run_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False) -> int:
-    window = open_window(recording, scorings, demo, eeg)
+def run_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False, **reading: Any) -> int:
+    window = open_window(recording, scorings, demo, eeg, **reading)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = QApplication.exec()
     window.close()

@@ -57,13 +57,17 @@ class Menus(QObject):
         export = fill_menu(QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt])
         self._file: MenuItems = [
             commands.open,
+            commands.open_folder,
             live(tr("Open Recent"), self._recent),
             commands.physionet,
             commands.demo,
             commands.eeg_demo,
             commands.study_list,
             None,
+            commands.join_parts,
+            commands.oximeter,
             commands.add_scoring,
+            commands.labels,
             export,
             commands.report,
             commands.letterhead,
