@@ -9,10 +9,11 @@ import click
 
 from apneaviewer.cli.options import FILE, json_option, note, recording_argument
 from apneaviewer.formats.writing import protected_files
-from apneaviewer.model import ApneaViewerError, Recording
+from apneaviewer.model import ApneaViewerError
 from apneaviewer.storage.atomic import replacing
 from apneaviewer.storage.documents import is_document
-from apneaviewer.study.opening import open_recording
+from apneaviewer.study.opening import open_study
+from apneaviewer.study.study import Study
 from apneaviewer.training import exercise_file
 from apneaviewer.training.reliability import record
 from apneaviewer.training.reliability.comparing import compare_scorers
@@ -80,10 +81,11 @@ def command(
         raise click.UsageError("--include needs an --output that ends in .pdf or .csv")
     if not 0 <= pass_mark <= 100:  # click lets NaN through
         raise click.BadParameter("it must lie between 0 and 100", param_hint="--pass-mark")
-    earlier, recording = [record.read_comparison(path) for path in include], _open(recording_path)
+    earlier, night = [record.read_comparison(path) for path in include], _open(recording_path)
+    recording = night.recording
     entries = [read_entry(path, recording) for path in (gold, *scorings)]
     try:
-        found = compare_scorers(recording, entries[0], entries[1:], pass_mark, first_epoch, epochs)
+        found = compare_scorers(recording, entries[0], entries[1:], pass_mark, first_epoch, epochs, night.hypnogram)
     except ApneaViewerError as error:
         raise ApneaViewerError(f"{gold}: {error}") from error
     found = replace(found, study=study or found.study)
@@ -94,10 +96,10 @@ def command(
     click.echo(json.dumps(found.as_dict(), indent=2) if as_json else _in_words(found))
 
 
-def _open(path: Path) -> Recording:
+def _open(path: Path) -> Study:
     if is_document(path, exercise_file.KIND):
-        return replace(exercise_file.read_exercise(path).recording, name=path.stem)
-    return open_recording(path)
+        return Study.of(replace(exercise_file.read_exercise(path).recording, name=path.stem))
+    return open_study(path, quick=True)
 
 
 def _write(path: Path, studies: Sequence[Comparison], paper: str, sources: Sequence[Path]) -> None:

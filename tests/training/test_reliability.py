@@ -19,6 +19,7 @@ from apneaviewer.model import (
     Stage,
     WindowLabel,
 )
+from apneaviewer.signals.leads import usual_leads
 from apneaviewer.simulation import simulate_night
 from apneaviewer.study.opening import open_recording
 from apneaviewer.training import results
@@ -74,6 +75,16 @@ def test_a_scorer_who_marks_nothing_is_not_passed_in_silence():
     assert "kappa is low" in " ".join(scorer.remarks(85))
 
 
+def test_a_scorer_with_stages_and_no_event_found_none():
+    assert percents(against(GOLD, replace(GOLD, episodes=())))["respiratory"] == 90
+
+
+def test_a_gold_scoring_without_stages_is_compared_on_the_nights_epochs():
+    gold = replace(GOLD, hypnogram=None)
+    scorer = against(gold, replace(gold, episodes=gold.episodes[:-1]), night_stages=Hypnogram((), -12.0))
+    assert [(d.epoch, d.span) for d in scorer.disagreements] == [(191, (5688, 5718)), (192, (5718, 5748))]
+
+
 def test_an_epoch_without_a_stage_counts_against_the_scorer_but_not_against_the_gold():
     half = replace(GOLD, hypnogram=Hypnogram((Stage.N2,) * 100))
     assert (percents(against(GOLD, half))["stages"], percents(against(half, GOLD))["stages"]) == (50, 100)
@@ -113,6 +124,19 @@ def test_stages_and_arousals_are_tasks_only_where_there_is_eeg(laboratory):
     _, recording, gold = laboratory
     assert possible_tasks(recording, gold) == (Task.BREATHING, Task.STAGES, Task.AROUSALS)
     assert possible_tasks(recording.with_role(Role.EEG, []), gold) == (Task.BREATHING,)
+
+
+def test_the_exercise_leaves_out_backup_leads_and_keeps_the_mastoid(laboratory):
+    _, recording, gold = laboratory
+    eeg = recording.channel(Role.EEG)
+    leads = [replace(eeg, label=label) for label in ("F3", "F4", "C3", "C4", "O1", "O2")]
+    mastoids = [replace(eeg, label=label, role=None) for label in ("M1", "M2")]
+    night = replace(recording, channels=(recording.channel(Role.THORAX), *leads, *mastoids))
+    shown = reliability_case(night, gold, (Task.STAGES,), 1, 20).recording
+    assert [lead.channel(shown).label for lead in usual_leads(shown, Role.EEG)] == [
+        f"EEG {s} − EEG M1" for s in ("F4", "C4", "O2")
+    ]
+    assert len(shown.channels) == 5
 
 
 @pytest.mark.parametrize("first", [1, 2, 11])

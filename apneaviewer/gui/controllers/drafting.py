@@ -40,6 +40,8 @@ class DraftController(QObject):
     def __init__(self, session: Session, detection: DetectionController, banners: Banners) -> None:
         super().__init__(session)
         self._session, self._detection, self._banners = session, detection, banners
+        self._advised_editing = False
+        session.scorings_changed.connect(self._follow_review)
 
     @property
     def draft(self) -> Scoring | None:
@@ -63,21 +65,29 @@ class DraftController(QObject):
 
     def _show(self, draft: Scoring) -> None:
         session = self._session
-        assert draft.hypnogram and draft.provenance
         session.put_scoring(draft)
-        counts, buttons = session.study.hypnogram is draft.hypnogram, {}
-        if counts and session.editable:
+        if session.editable and session.study.hypnogram is draft.hypnogram:
             self.adopt()  # the review is counted by it from now on, so it must be saved with it
+        self._advise(draft)
+
+    def _follow_review(self) -> None:
+        if DRAFT_NAME in self._banners.shown and self._advised_editing != self._session.editable and self.draft:
+            self._advise(self.draft)
+
+    def _advise(self, draft: Scoring) -> None:
+        session, counting, buttons = self._session, self._session.study.hypnogram, {}
+        assert draft.hypnogram and draft.provenance
+        self._advised_editing = session.editable
         state = StagingState.of(session.recording, draft, draft.hypnogram)
-        made = tr("A draft of the stages was made from {channels}. Doubtful epochs: {count} of {total}.").format(
+        made = tr("Stages were drafted from {channels}. Doubtful epochs: {count} of {total}.").format(
             channels=", ".join(draft.provenance.channels.values()), count=len(state.doubtful), total=len(state.needed)
         )
-        if not counts:
+        if not counting or not counting.confidence:
             advice = tr("The stages that the night already had still count.")
             if session.editable and (own := session.study.staging_state(session.current)) and own.unscored:
                 buttons[tr("Fill the Epochs without a Stage")] = self.adopt
         elif session.editable:
-            advice = tr("Z goes to the next of them. A stage key corrects an epoch, and 7 confirms it.")
+            advice = tr("Z goes to the next. A stage key corrects it, and 7 confirms it.")
         else:
-            advice = tr("Start a review ({key}) to correct it and to keep it.").format(key=key_name("Ctrl+R"))
+            advice = tr("Start a review ({key}) to correct and keep them.").format(key=key_name("Ctrl+R"))
         self._banners.tell(DRAFT_NAME, " ".join([made, advice, *map(translate, draft.notes)]), buttons=buttons)

@@ -9,7 +9,7 @@ from apneaviewer.gui.common.keyboard import key_name
 from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.episode_model import not_counted_text
 from apneaviewer.gui.state.session import Entry, Session
-from apneaviewer.model import Episode, EpisodeType, Span, Status
+from apneaviewer.model import Episode, EpisodeType, Role, Span, Status
 from apneaviewer.model.clock import format_duration, format_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.numbers import format_number
@@ -76,6 +76,8 @@ class Inspector(QTextBrowser):
             parts += [escape(translate(note)) for note in scoring.notes]
         if session.editable:
             hint = tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
+            if session.recording.channel(Role.EEG):
+                parts.append(self._faint(tr("0, 1, 2, 3 and 5 stage the epoch. A drag on the EEG marks an arousal.")))
         else:
             hint = tr("Click an episode, or press ↓, for its evidence. Drag over a trace to ask “why not here?”.")
         return [*parts, self._faint(hint)]

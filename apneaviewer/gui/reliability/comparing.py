@@ -117,6 +117,7 @@ class ReliabilityDock(QDockWidget):
             self._preferences.change(pass_mark=mark)
         first, last = sorted((panel.first.value(), panel.last.value()))
         others, left_out = list(self._entries), list(problems or ())
+        choices = (mark, first, last - first + 1, self._session.hypnogram)
         gold = others.pop(panel.gold.currentIndex()) if others else None
 
         def work(_: object) -> list[tuple[Entry, Comparison]]:
@@ -124,7 +125,7 @@ class ReliabilityDock(QDockWidget):
             for scorer in others:
                 assert gold
                 try:
-                    found.append((scorer, compare_scorers(recording, gold, [scorer], mark, first, last - first + 1)))
+                    found.append((scorer, compare_scorers(recording, gold, [scorer], *choices)))
                 except ApneaViewerError as error:
                     left_out.append(str(error))
             return found

@@ -71,6 +71,8 @@ class ReliabilityPanel(QWidget):
         self.figures.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.figures.headerItem().setToolTip(2, tr("Agreement beyond chance: 1 is full agreement, and 0 is chance."))
         self.disagreements = _Table(tr("Disagreements"), [tr("Epoch"), tr("Gold"), tr("Scorer")])
+        for column in (1, 2):
+            self.disagreements.header().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.remarks, self._count = faint_label(), heading(scale=1)
         self._lay_out()
         for field in (self.pass_mark, self.first, self.last):
@@ -156,7 +158,9 @@ class ReliabilityPanel(QWidget):
         self._count.setText(count.format(epochs=scorer.epochs, count=len(scorer.disagreements)))
         for difference in scorer.disagreements:
             words = (", ".join(map(translate, side)) or tr("nothing") for side in (difference.gold, difference.scorer))
-            QTreeWidgetItem(self.disagreements, [str(difference.epoch), *words])
+            item = QTreeWidgetItem(self.disagreements, [str(difference.epoch), *words])
+            for column in (1, 2):
+                item.setToolTip(column, item.text(column))
 
     def _choose(self) -> None:
         if (scorer := self._scorer) and self.disagreements.row >= 0:

@@ -38,7 +38,7 @@ class ReliabilityTools(QObject):
         dialog = BlindExerciseDialog(recording, golds, viewports.epoch_number, viewports.epoch_count, self._window)
         if not dialog.ask():
             return
-        choices = (dialog.gold, dialog.tasks, dialog.first.value(), dialog.epochs.value())
+        choices = (dialog.gold, dialog.tasks, dialog.first.value(), dialog.epochs.value(), session.hypnogram)
         if path := ask_save_path(self._window, dialog.windowTitle(), tr("reliability"), exercise_file.SUFFIX):
             done = tr("Saved {path}. Each scorer opens it in Training and hands back the result.").format(path=path)
             self._workers.start(

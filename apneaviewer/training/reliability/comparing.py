@@ -66,9 +66,14 @@ def compare_scorers(
     pass_mark: float = USUAL_PASS_MARK,
     first_epoch: int = 1,
     epochs: int | None = None,
+    night_stages: Hypnogram | None = None,
 ) -> Comparison:
-    """Over the gold scoring's epochs, awake or asleep. `first_epoch` counts from 1, and with `epochs` narrows them."""
-    grid = gold.scoring.hypnogram or Hypnogram((), gold.span[0] % EPOCH_S if math.isfinite(gold.span[0]) else 0.0)
+    """Over the gold scoring's epochs, awake or asleep. If it has no stages, the epochs lie as in `night_stages`.
+
+    `first_epoch` counts from 1, and with `epochs` narrows the comparison.
+    """
+    exercise = Hypnogram((), gold.span[0] % EPOCH_S) if math.isfinite(gold.span[0]) else None
+    grid = gold.scoring.hypnogram or exercise or night_stages or Hypnogram(())
     first = grid.epoch_at(0)
     numbers = np.arange(first_epoch, grid.epoch_at(recording.duration_s) - first + 2)[:epochs]
     spans = grid.start_s + grid.epoch_s * (first + numbers[:, None] + np.array([-1, 0]))
@@ -86,14 +91,14 @@ def compare_scorers(
 
 
 def tasks_done(entry: Entry) -> set[Task]:
-    """What an exercise asked for, or else what the scoring holds. Someone who marked no apnea may have found none."""
+    """What an exercise asked for, or else what the scoring holds. Only a file of stages alone lacks breathing."""
     if entry.tasks is not None:
         return set(entry.tasks)
     scoring = entry.scoring
     done = {events.task for events in _EVENTS.values() if standing(scoring.episodes, events.types)}
     if scoring.hypnogram and set(scoring.hypnogram.stages) - {Stage.UNSCORED}:
         done.add(Task.STAGES)
-    return done | {Task.BREATHING} if scoring.windows or scoring.review or not done else done
+    return done if done == {Task.STAGES} and not scoring.windows and not scoring.review else done | {Task.BREATHING}
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,8 @@ class _Pair:
 
     def agreement(self) -> ScorerAgreement:
         asked, done = tasks_done(self.gold), tasks_done(self.scorer)
+        if self.scorer.tasks is None:
+            done.add(Task.BREATHING)  # a scorer who marked no apnea found none
         categories: dict[Category, EpochAgreement] = {}
         differing: dict[tuple[int, Category], None] = {}
         for category in Category:

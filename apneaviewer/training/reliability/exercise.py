@@ -4,12 +4,16 @@ from dataclasses import replace
 
 from apneaviewer.model import ApneaViewerError, Hypnogram, Recording, Role, Scoring, Stage
 from apneaviewer.model.language import english
+from apneaviewer.model.roles import ELECTRODE_ROLES
+from apneaviewer.signals.leads import usual_leads
 from apneaviewer.training.case import Case, Task
-from apneaviewer.training.cases import exercise_case
+from apneaviewer.training.cases import FASTEST_RATE_HZ, exercise_case
 from apneaviewer.training.reliability.comparing import tasks_done
 from apneaviewer.training.reliability.entries import Entry
 from apneaviewer.training.reliability.record import USUAL_EPOCHS
 
+_MOST_SAMPLES = 38_000_000
+"""What keeps an exercise, and the result that holds it, under the size limit of our files."""
 _NEEDS = {Task.STAGES: Role.EEG, Task.AROUSALS: Role.EEG, Task.LEG_MOVEMENTS: Role.LEG}
 
 
@@ -20,10 +24,15 @@ def possible_tasks(recording: Recording, gold: Scoring) -> tuple[Task, ...]:
 
 
 def reliability_case(
-    recording: Recording, gold: Scoring, tasks: tuple[Task, ...], first_epoch: int, epochs: int = USUAL_EPOCHS
+    recording: Recording,
+    gold: Scoring,
+    tasks: tuple[Task, ...],
+    first_epoch: int,
+    epochs: int = USUAL_EPOCHS,
+    night_stages: Hypnogram | None = None,
 ) -> Case:
-    """Consecutive epochs from `first_epoch`, which counts from 1."""
-    grid = gold.hypnogram or Hypnogram(())
+    """Consecutive epochs from `first_epoch`, which counts from 1. They lie as `compare_scorers` lays them."""
+    grid = gold.hypnogram or night_stages or Hypnogram(())
     first = grid.epoch_at(0) + first_epoch - 1
     stages = grid.over(first, first + epochs)
     if stages.end_s - grid.epoch_s / 2 > recording.duration_s:
@@ -32,8 +41,24 @@ def reliability_case(
     if Task.STAGES in tasks and (stages.confidence or stages.stages.count(Stage.UNSCORED) * 2 > epochs):
         raise ApneaViewerError(english("Stage or confirm these epochs in the gold scoring first."))
     span = (max(0.0, stages.start_s), stages.end_s)
+    recording = _with_usual_leads(recording)
+    if (
+        sum(c.rate_hz for c in recording.channels if c.role and c.rate_hz <= FASTEST_RATE_HZ) * (span[1] - span[0])
+        > _MOST_SAMPLES
+    ):
+        raise ApneaViewerError(english("At these sampling rates the file would be too large. Choose fewer epochs."))
     case = exercise_case(recording, gold, span, tasks=tasks)
     # A scorer must see the very epochs that the gold scoring has, wherever the excerpt begins.
     start_s = stages.start_s - span[0] + case.span[0]
     key = replace(case.key, hypnogram=gold.hypnogram and replace(stages, start_s=start_s))
     return replace(case, key=key, title=english("Reliability, {count} epochs").format(count=epochs))
+
+
+def _with_usual_leads(recording: Recording) -> Recording:
+    """Backup leads lose their roles, and so stay out of the file. A mastoid that a lead needs gets one."""
+    leads = {role: usual_leads(recording, role) for role in ELECTRODE_ROLES}
+    kept = {role: tuple(lead.index for lead in chosen) for role, chosen in leads.items()}
+    kept[Role.EEG] += tuple(
+        {lead.reference for chosen in leads.values() for lead in chosen if lead.reference is not None}
+    )
+    return recording.with_roles({**recording.all_roles, **kept})
