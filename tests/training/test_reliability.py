@@ -132,7 +132,7 @@ def test_the_exercise_leaves_out_backup_leads_and_keeps_the_mastoid(laboratory):
     leads = [replace(eeg, label=label) for label in ("F3", "F4", "C3", "C4", "O1", "O2")]
     mastoids = [replace(eeg, label=label, role=None) for label in ("M1", "M2")]
     night = replace(recording, channels=(recording.channel(Role.THORAX), *leads, *mastoids))
-    shown = reliability_case(night, gold, (Task.STAGES,), 1, 20).recording
+    shown = reliability_case(night, gold, (Task.STAGES,), 1, 24).recording
     assert [lead.channel(shown).label for lead in usual_leads(shown, Role.EEG)] == [
         f"EEG {s} − EEG M1" for s in ("F4", "C4", "O2")
     ]

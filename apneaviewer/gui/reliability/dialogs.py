@@ -12,7 +12,7 @@ from apneaviewer.training.reliability.comparing import CATEGORY_OF_TASK
 from apneaviewer.training.reliability.exercise import possible_tasks
 from apneaviewer.training.reliability.record import USUAL_EPOCHS
 
-_LEAST_EPOCHS = 20
+_LEAST_EPOCHS = 24
 
 
 class BlindExerciseDialog(FormDialog):

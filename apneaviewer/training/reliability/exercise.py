@@ -35,7 +35,7 @@ def reliability_case(
     grid = gold.hypnogram or night_stages or Hypnogram(())
     first = grid.epoch_at(0) + first_epoch - 1
     stages = grid.over(first, first + epochs)
-    if stages.end_s - grid.epoch_s / 2 > recording.duration_s:
+    if stages.onset_of(epochs - 1) >= recording.duration_s:
         text = english("The night does not have {count} epochs from epoch {first} on.")
         raise ApneaViewerError(text.format(count=epochs, first=first_epoch))
     if Task.STAGES in tasks and (stages.confidence or stages.stages.count(Stage.UNSCORED) * 2 > epochs):
