@@ -1,0 +1,166 @@
+"""A signature fixes the figures in every command, or the command says what has changed."""
+
+import csv
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from apneaviewer import open_study, read_scoring
+from apneaviewer.cli import run
+from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.model import ApneaViewerError, Scoring
+from apneaviewer.review.review import Review
+from apneaviewer.review.store import ReviewDocument, ReviewEncoder, fingerprint, review_file, review_status
+from tests.review.nights import dipping_recording, expert_scoring
+
+SAMPLES = Path(__file__).parents[1] / "review" / "samples"
+
+
+class SignedNight:
+    """Four apneas in twenty minutes, so an REI of 12, with both signatures."""
+
+    def __init__(self, folder):
+        folder.mkdir()
+        self.night, self.file = folder / "night.edf", folder / "night.scorer.review.json"
+        write_edf_recording(self.night, dipping_recording(), Scoring(""))
+        study = open_study(self.night)
+        review = Review.start("scorer", expert_scoring(), study.vitals)
+        sealed, self.signed_summary = study.sealed(review.scoring)
+        review.sign_off("Scorer A", sealed)
+        review.interpret("Physician B", "Mild obstructive apnea.")
+        document = ReviewDocument(fingerprint(study.recording), review.scoring, roles=study.recording.all_roles)
+        review_file(self.file).save(ReviewEncoder().encode(document))
+
+    def edit(self, change):
+        content = json.loads(self.file.read_bytes())
+        change(content)
+        self.file.write_text(json.dumps(content, indent=2, sort_keys=True))
+
+    def summary(self, **channels):
+        study = open_study(self.night, channels)
+        return study.summarize(study.measured(read_scoring(self.file, study.recording)))
+
+    def report(self, *flags):
+        output = self.night.parent.with_name("report.pdf")
+        assert run(["report", str(self.night), "--scoring", str(self.file), "--output", str(output), *flags]) == 0
+        return " ".join(" ".join(page.extract_text() for page in PdfReader(output).pages).split())
+
+    def batch_row(self, *flags):
+        output = self.night.parent.with_name("results")
+        assert run(["batch", str(self.night.parent), "--output", str(output), "--jobs", "1", *flags]) == 0
+        return next(csv.DictReader((output / "summary.csv").read_text(encoding="utf-8-sig").splitlines()))
+
+
+@pytest.fixture
+def signed(tmp_path, qapp):
+    return SignedNight(tmp_path / "lab")
+
+
+def put_stages_beside(night, epochs=40):
+    night.with_name("night_stage.txt").write_text("0\n" * 4 + "3\n" * (epochs - 4))
+    assert open_study(night).hypnogram
+
+
+def test_stages_put_beside_the_night_and_other_channels_change_no_figure(signed, capsys):
+    before = signed.report()
+    put_stages_beside(signed.night)
+    assert signed.summary(spo2="").as_dict() == signed.signed_summary.as_dict()
+    assert signed.report("--channel", "spo2=") == before
+    assert "--channel is ignored" in capsys.readouterr().err
+    row = signed.batch_row("--channel", "spo2=")
+    assert (row["review_index_name"], float(row["review_index"])) == ("REI", 12)
+    assert row["review"].startswith("signed off by Scorer A, interpreted by Physician B")
+
+
+def test_the_report_has_both_signatures_and_says_what_the_digest_is_worth(signed):
+    text = signed.report()
+    for words in ("Scorer A", "Physician B", "Mild obstructive apnea.", "does not prove who signed"):
+        assert words in text
+    assert "has changed" not in text
+
+
+def test_the_stored_figures_are_given_even_where_the_arithmetic_has_since_changed(signed, monkeypatch):
+    monkeypatch.setattr("apneaviewer.study.study.ScoredNight.summary", None)
+    assert signed.summary().index == 12
+
+
+def test_a_file_that_is_only_laid_out_anew_is_unchanged(signed):
+    signed.edit(lambda content: content.update(page=[0, 60], roles={}))
+    assert signed.summary().as_dict() == signed.signed_summary.as_dict()
+
+
+def info(content):
+    return content["scoring"]["review"]
+
+
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        (lambda c: c["scoring"]["episodes"][0].update(status="rejected"), "review file"),
+        (lambda c: c["scoring"].update(options={"start_s": 500}), "review file"),
+        (lambda c: c["scoring"].update(hypnogram={"stages": ["N2"] * 40}), "review file"),
+        (lambda c: info(c).update(signed_by="Someone Else"), "review file"),
+        (lambda c: info(c).update(comments="Normal."), "review file"),
+        (lambda c: info(c)["seal"]["figures"]["total"].update(index=0.4), "review file"),
+        (lambda c: info(c)["seal"]["roles"].pop("spo2"), "review file"),
+        (lambda c: info(c)["seal"].pop("digest"), "review file"),
+        (lambda c: info(c)["seal"].pop("figures"), "review file"),
+        (lambda c: info(c).pop("seal"), "interpretation"),
+        (lambda c: info(c)["interpretation"].update(text="Normal."), "interpretation"),
+    ],
+)
+def test_any_edit_of_what_was_signed_shows(signed, change, what):
+    signed.edit(change)
+    summary = signed.summary()
+    assert summary.cautions[0].code == "changed_since_signing"
+    assert f"The {what} has changed since" in summary.cautions[0].text
+    assert summary.index != 0.4
+
+
+def test_every_command_says_that_episodes_were_deleted_from_the_file(signed, capsys):
+    signed.batch_row()
+    signed.edit(lambda content: content["scoring"].update(episodes=content["scoring"]["episodes"][:1]))
+    text = signed.report()
+    assert "The review file has changed since it was signed." in text
+    assert "Signed off" not in text
+    assert signed.batch_row()["review"] == "changed since Scorer A signed it"
+    capsys.readouterr()
+    assert (
+        run(["compare", str(signed.night), "--scoring", str(signed.file), "--reference", str(signed.file), "--json"])
+        == 0
+    )
+    printed = capsys.readouterr()
+    assert not json.loads(printed.out)["signature"]["intact"]
+    assert "has changed since it was signed" in printed.err
+
+
+def test_one_changed_sample_of_the_recording_shows_and_stops_the_physicians_signature(signed):
+    before, data = fingerprint(open_study(signed.night).recording), bytearray(signed.night.read_bytes())
+    data[len(data) // 2 + 100] ^= 1
+    signed.night.write_bytes(data)
+    study = open_study(signed.night)
+    assert fingerprint(study.recording) == before
+    assert "The recording has changed since the review was signed." in signed.report()
+    assert review_status(study.recording).startswith("changed since")
+    with pytest.raises(ApneaViewerError, match="recording has changed"):
+        study.sealed(read_scoring(signed.file))
+
+
+def test_a_night_that_is_moved_and_renamed_is_unchanged(signed, tmp_path):
+    study = open_study(shutil.copy(signed.night, tmp_path / "archived.edf"))
+    assert study.signature(replace(read_scoring(signed.file), name="another lane")).intact
+
+
+def test_a_version_1_signature_keeps_its_channels_and_stages_and_says_that_it_stored_no_figures(signed):
+    shutil.copy(SAMPLES / "night.edf", signed.night)
+    shutil.copy(SAMPLES / "signed-1.json", signed.file)
+    put_stages_beside(signed.night, 16)
+    summary = signed.summary(spo2="")
+    assert (summary.index_name, summary.index, summary.oxygen.lowest) == ("REI", 22.5, 88)  # as that version printed
+    text = signed.report("--channel", "spo2=")
+    for words in ("physician", "22.5", "88 %", "Mild obstructive apnea.", "stored no figures"):
+        assert words in text
