@@ -35,11 +35,14 @@ def standing_dips(vitals: Vitals, points: float, time: TimeSet, spoiled: TimeSet
 def unexplained_dips(vitals: Vitals, scoring: Scoring, points: float, time: TimeSet, spoiled: TimeSet) -> list[Episode]:
     """The standing dips that follow no apnea, hypopnea or RERA of the scoring, as desaturations in order of time.
 
-    An episode explains one dip at most, and a rejected episode explains none.
+    An episode explains one dip at most, and a rejected episode explains none. A dip after a stretch that a reviewer
+    dismissed has been looked into, and is left out.
     """
     causes = standing(scoring.episodes, _CAUSES)
     if vitals.spo2 and all(cause.nadir_time_s is None for cause in causes):
         causes = list(vitals.measure(causes))
-    explained = {cause.nadir_time_s for cause in causes}
+    spans = sorted(scoring.review.dismissed) if scoring.review else ()
+    dismissed = vitals.measure([Episode(start_s, end_s - start_s, EpisodeType.HYPOPNEA) for start_s, end_s in spans])
+    explained = {cause.nadir_time_s for cause in (*causes, *dismissed)}
     dips = standing_dips(vitals, points, time, spoiled, rejected_dips(scoring))
     return [dip for dip in dips if dip.nadir_time_s not in explained]

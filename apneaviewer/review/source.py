@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from apneaviewer.formats.common.free_text import known_words, plain_channel
-from apneaviewer.model import Episode, EpisodeType, Origin, Scoring
+from apneaviewer.model import Episode, EpisodeType, Origin, ReviewInfo, Scoring
 from apneaviewer.model.language import english
 
 
@@ -12,7 +12,8 @@ def without_free_text(source: Scoring, channel_labels: Collection[str]) -> Scori
     """An imported file's name, labels and notes can name the patient, and a review must not."""
     episodes = tuple(episode for episode in source.episodes if episode.type is not EpisodeType.OTHER)
     if source.origin is Origin.REVIEW:
-        return replace(source, episodes=episodes, files=())
+        unsigned = source.review and ReviewInfo(source.review.scorer)  # no signature covers a copy
+        return replace(source, episodes=episodes, review=unsigned, files=())
     return replace(
         source,
         name=english("Imported scoring") if source.files else source.name,

@@ -142,6 +142,7 @@ def test_f_visits_likely_misses_deepest_first_and_remembers_a_dismissal(scorer, 
     scorer.press("Space", "X", "F")
     assert (scorer.episodes[0].desaturation, scorer.episodes[0].status) == (6, Status.ACCEPTED)
     assert state(scorer)[1] == 6
+    assert scorer.session.study.unexplained_dips(scorer.session.review.scoring) == []
     scorer.press("Ctrl+Z")
     assert len(scorer.session.likely_misses) == 1
     scorer.press("Ctrl+Y")

@@ -112,3 +112,25 @@ def test_a_physician_can_interpret_a_review_that_version_1_signed(new_user, tmp_
     review = user.session.review
     assert (review.info.signed_by, review.info.seal.figures["total"]["index"]) == ("physician", 22.5)
     assert user.session.study.signature(review.scoring).intact
+
+
+def test_a_canceled_interpretation_is_offered_again(scorer):
+    def write_and_leave(dialog):
+        QTest.keyClicks(dialog.text_field, "Mild ")
+        QTest.keySequence(dialog, QKeySequence("Esc"))
+
+    sign(scorer, "Ctrl+Return", "Scorer A", "")
+    scorer.answer(write_and_leave)
+    scorer.press("Ctrl+Shift+Return")
+    assert scorer.session.review.info.interpretation is None
+    sign(scorer, "Ctrl+Shift+Return", "Physician B", "")
+    assert scorer.session.review.info.interpretation.text == "Mild"
+
+
+def test_a_review_that_starts_from_a_signed_one_takes_no_signature_along(scorer):
+    sign_both(scorer)
+    scorer.start_review("second")
+    review = scorer.session.review
+    assert not review.locked
+    assert not review.source.is_signed
+    assert review.source.review.interpretation is None

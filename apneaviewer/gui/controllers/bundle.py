@@ -32,7 +32,7 @@ class Controllers:
         self.saving = SaveController(parent, session, viewports.breathing, self.detection, banners, preferences)
         self.review = ReviewController(parent, session, viewports.breathing, self.saving, banners, preferences)
         self.signing = SigningController(parent, session, banners, preferences)
-        self.review.opened.connect(self.signing.check)
+        self.review.opened.connect(self.signing.take_up)
         self.rules = RulesController(parent, session, self.detection, self.saving, banners, preferences)
         self.files = FileController(
             parent,

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from apneaviewer.analysis.age import age_years, is_child
+from apneaviewer.analysis.age import age_years, is_child, needs_child_rules
 from apneaviewer.detectors import DEFAULT_DETECTOR, get_detector
 from apneaviewer.detectors.registry import LEARNED_DETECTOR
 from apneaviewer.gui.common.banner import Banners
@@ -66,7 +66,9 @@ class RulesController(QObject):
     def ask_if_in_doubt(self) -> None:
         """For a night that has just been opened."""
         age, rules = age_years(self._session.recording), self.rules
-        if self.can_change and age is not None and is_child(age) != rules.for_children:
+        was_chosen = DEFAULT_DETECTOR in self._preferences.choices.night_settings.get(self._saving.fingerprint, {})
+        is_settled = is_child(age) == rules.for_children or (was_chosen and not needs_child_rules(age))
+        if self.can_change and age is not None and not is_settled:
             if is_child(age):
                 text = tr("The header shows a child, aged {age}, and the night is scored by the rules for adults.")
                 button = {tr("Use the Children's Rules"): partial(self.use_rules, CHILD)}

@@ -27,6 +27,8 @@ class SigningController(QObject):
     def __init__(self, window: QWidget, session: Session, banners: Banners, preferences: Preferences) -> None:
         super().__init__(window)
         self._window, self._session, self._banners, self._preferences = window, session, banners, preferences
+        self._drafts: dict[type[SigningDialog], str] = {}
+        """What was typed into a dialog that was then canceled."""
 
     @property
     def _review(self) -> Review:
@@ -70,8 +72,11 @@ class SigningController(QObject):
             self._banners.tell(_TOPIC, translate(message), error=True)
 
         job = self._session.workers.start(work, show, fail)
+        dialog.text_field.setPlainText(self._drafts.pop(type(dialog), dialog.text))
         signed = dialog.ask()
         job.cancel()
+        if not signed or review.scoring is not scoring:
+            self._drafts[type(dialog)] = dialog.text
         if signed and review.scoring is not scoring:
             self._banners.tell(_TOPIC, tr("The review changed meanwhile, so it was not signed."), error=True)
             return None
@@ -93,8 +98,9 @@ class SigningController(QObject):
             self._banners.dismiss(_TOPIC)
             self._session.change_review(partial(review.unlock, name))
 
-    def check(self) -> None:
-        """Say so if the review that was just opened is no longer as it was signed."""
+    def take_up(self) -> None:
+        """For a review that was just opened. Says so if it is no longer as it was signed."""
+        self._drafts.clear()
         review, study = self._review, self._session.study
         scoring = review.scoring
 

@@ -12,7 +12,7 @@ from apneaviewer.review.audit import AuditEntry, in_words
 
 
 def _line(entry: AuditEntry, clock: datetime | None) -> str:
-    values = " → ".join(in_words(side, clock) for side in (entry.before, entry.after) if side)
+    values = " → ".join(in_words(side, clock) for side in dict.fromkeys((entry.before, entry.after)) if side)
     return f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}   {values}"
 
 

@@ -67,7 +67,7 @@ class EpisodeModel(QAbstractTableModel):
             "type": Column(
                 tr("Type"),
                 tr("Its type. One in brackets is not counted; ? marks a possible miss"),
-                "mm(OH)",
+                "m(OH) ",
                 self._type,
             ),
             "duration": _number(tr("Length\n(s)"), tr("Duration in seconds"), "duration_s"),
@@ -92,7 +92,7 @@ class EpisodeModel(QAbstractTableModel):
             "review": Column(
                 "✓",
                 tr("Accepted ✓, accepted in bulk (✓), rejected ✗, flagged ⚑, with a note ✎, picked for the report ★"),
-                "(✓)⚑",
+                "(✓)",
                 self._signs,
             ),
         }

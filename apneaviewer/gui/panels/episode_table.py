@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, QPoint, QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from apneaviewer.gui.controllers.indices import IndicesController
@@ -16,7 +17,7 @@ from apneaviewer.model import Episode, EpisodeType, Scoring, Status
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.triage import is_doubtful
 
-_CELL_PADDING = 9
+_CELL_PADDING = 8
 _CLEAR_BUTTON = 44
 _OTHER_BREATHING = (EpisodeType.RERA, EpisodeType.CHEYNE_STOKES, EpisodeType.PERIODIC_BREATHING)
 
@@ -81,7 +82,7 @@ class EpisodeTable(QWidget):
         self.search.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.search.placeholderText()) + _CLEAR_BUTTON)
         self._count = QLabel()
         self.view = self._make_view()
-        self._width_of_all_columns = self._fit_columns()
+        self._widths = self._fit_columns()
 
         controls = QHBoxLayout()
         controls.addWidget(self.filter, 1)
@@ -127,17 +128,39 @@ class EpisodeTable(QWidget):
         view.setSortingEnabled(True)
         return view
 
-    def _fit_columns(self) -> int:
+    def _fit_columns(self) -> dict[str, int]:
         measure = self.view.fontMetrics().horizontalAdvance
-        widths = [
-            max(map(measure, (*c.title.splitlines(), c.sample))) + _CELL_PADDING for c in self.model.columns.values()
-        ]
-        for number, width in enumerate(widths):
+        widths = {
+            name: max(map(measure, (*column.title.splitlines(), column.sample))) + _CELL_PADDING
+            for name, column in self.model.columns.items()
+        }
+        for number, width in enumerate(widths.values()):
             self.view.setColumnWidth(number, width)
-        return sum(widths)
+        return widths
 
     def sizeHint(self) -> QSize:
-        return QSize(self._width_of_all_columns + self.view.verticalScrollBar().sizeHint().width() + 12, 300)
+        """Without the pulse, which gives way first."""
+        width = sum(self._widths.values()) - self._widths["pulse"]
+        return QSize(width + self.view.verticalScrollBar().sizeHint().width() + 12, 300)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._choose_columns()
+
+    def _choose_columns(self) -> None:
+        """Those that have something to say of this scoring."""
+        session, current = self._session, self._session.current
+        useful = {
+            "pulse": session.study.vitals.pulse,
+            "stage": session.hypnogram,
+            "confidence": current and any(episode.confidence is not None for episode in current.episodes),
+            "agreement": self._figures.agreement and self._figures.agreement.marks,
+            "review": current and current.review,
+        }
+        shown = {name for name in self._widths if useful.get(name, True)}
+        if sum(self._widths[name] for name in shown) > self.view.viewport().width():
+            shown.discard("pulse")
+        for number, name in enumerate(self._widths):
+            self.view.setColumnHidden(number, name not in shown)
 
     def _is_own(self, entry: Entry) -> bool:
         return entry.scoring == self._session.current_name and entry.episode.type.is_respiratory
@@ -188,7 +211,7 @@ class EpisodeTable(QWidget):
 
     def refresh(self) -> None:
         self._stale = False
-        session, chosen = self._session, set(self._chosen)
+        chosen = set(self._chosen)
         keep = self._filters.get(self.filter.currentText(), lambda entry: entry.episode in chosen)
         entries = list(filter(keep, self._candidates()))
         if wanted := self.search.text().casefold().strip():
@@ -201,16 +224,7 @@ class EpisodeTable(QWidget):
         self.model.show(entries)
         self.view.verticalScrollBar().setValue(place)
         self._count.setText(str(len(entries)))
-        current = session.current
-        shown = {
-            "pulse": session.study.vitals.pulse,
-            "stage": session.hypnogram,
-            "confidence": current and any(episode.confidence is not None for episode in current.episodes),
-            "agreement": self._figures.agreement and self._figures.agreement.marks,
-            "review": current and current.review,
-        }
-        for number, name in enumerate(self.model.columns):
-            self.view.setColumnHidden(number, not shown.get(name, True))
+        self._choose_columns()
         self._follow_selection()
 
     def _select(self, index: QModelIndex) -> None:

@@ -33,9 +33,13 @@ def in_lane(episode: Episode) -> bool:
     return episode.type is not EpisodeType.DESATURATION and not episode.channel
 
 
+def _sign_of(episode: Episode) -> str:
+    return "(✓) " if episode.in_bulk else _STATUS_SIGNS[episode.status]
+
+
 def labels_of(episode: Episode, near_miss: bool = False, left_out: bool = False) -> list[str]:
     """From the longest to the shortest. One that does not count says so, or stands in brackets."""
-    sign, seconds = "? " if near_miss else _STATUS_SIGNS[episode.status], f"{episode.duration_s:.0f} s"
+    sign, seconds = "? " if near_miss else _sign_of(episode), f"{episode.duration_s:.0f} s"
     if episode.type is EpisodeType.OTHER:
         return [episode.title]
     title, short = translate(episode.title), translate(episode.type.abbreviation)
