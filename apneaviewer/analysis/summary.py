@@ -27,6 +27,7 @@ from apneaviewer.analysis.summary_result import Summary
 from apneaviewer.analysis.tallies import with_tallies
 from apneaviewer.analysis.timeset import TimeSet
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Episode, EpisodeType, Hypnogram, Origin, Recording, Role, Scoring
+from apneaviewer.model.errors import require_type
 from apneaviewer.model.language import english
 from apneaviewer.model.rule_set import CHILD, RuleSet
 from apneaviewer.signals.quality import unusable_spans
@@ -58,6 +59,8 @@ def summarize(
     Summary
         The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
     """
+    require_type(recording, Recording, "read_recording")
+    require_type(scoring, Scoring, "read_scoring")
     arousals = standing(scoring.episodes, {EpisodeType.AROUSAL})
     vitals = vitals or Vitals.read(recording)
     return ScoredNight(

@@ -12,6 +12,7 @@ from apneaviewer.formats.montages import with_remembered_roles
 from apneaviewer.formats.reading import read_night, read_recording, read_scoring_file
 from apneaviewer.formats.tables.episodes import Columns
 from apneaviewer.model import FormatError, Recording, Role, Scoring
+from apneaviewer.model.errors import require_type
 from apneaviewer.model.language import english
 from apneaviewer.review.store import is_review, read_review
 from apneaviewer.study.oximeters import Oximeter, with_remembered_oximeter
@@ -44,6 +45,8 @@ def read_scoring(
     Scoring
         Its episodes and stages, with notes on anything that was repaired or is not counted.
     """
+    if recording is not None:
+        require_type(recording, Recording, "read_recording")
     if is_review(Path(path)):
         return read_review(Path(path), recording).scoring
     return read_scoring_file(Path(path), recording, columns, stage_codes)

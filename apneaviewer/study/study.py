@@ -31,6 +31,7 @@ from apneaviewer.model import (
     Status,
     no_progress,
 )
+from apneaviewer.model.errors import require_type
 from apneaviewer.model.language import english
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import Seal, arousals_in
@@ -166,6 +167,7 @@ class Study:
 
     def measured(self, scoring: Scoring) -> Scoring:
         """The scoring with nadir, desaturation and pulse from this recording. A signed one stays as it is."""
+        require_type(scoring, Scoring, "read_scoring")
         return scoring if scoring.is_signed else replace(scoring, episodes=self.vitals.measure(scoring.episodes))
 
     def detect(
@@ -222,6 +224,7 @@ class Study:
             The AHI or REI with its severity and cautions, and the oxygen, pulse and sleep figures.
             Of a signed review, they are those that were signed, or else a caution says what has changed since.
         """
+        require_type(scoring, Scoring, "read_scoring")
         check = self.signature(scoring)
         seal = scoring.review.seal if scoring.review else None
         if check and check.intact and seal and seal.figures is not None:
@@ -295,6 +298,7 @@ class Study:
         Agreement
             The paired, missed and extra episodes, and the measures that follow from them.
         """
+        require_type(scoring, Scoring, "read_scoring")
         study = self if reference is None or reference is self.reference else self.with_reference(reference)
         if not (reference := study.reference):
             cause = "; ".join(self.problems) or english("no scoring of breathing came with it")
