@@ -108,7 +108,9 @@ class Rules:
         if aroused and rules.arousals_count:
             return Verdict.HYPOPNEA_WITH_AROUSAL
         if not has_spo2:
-            likely = drop.percent >= UNCONFIRMED_DROP and not alone and not self._airflow.strict
+            # Where a night has SpO2, the 4 % rule counts only what SpO2 confirms.
+            allowed = not self._airflow.strict and (rules.arousals_count or np.isnan(self._spo2).all())
+            likely = allowed and drop.percent >= UNCONFIRMED_DROP and not alone
             return Verdict.LIKELY_HYPOPNEA if likely else Verdict.NO_SPO2
         if aroused:
             return Verdict.AROUSAL_DOES_NOT_COUNT

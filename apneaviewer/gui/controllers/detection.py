@@ -28,6 +28,8 @@ class DetectionController(QObject):
 
     progressed = Signal()
     """A detector started, advanced or ended."""
+    method_ran = Signal()
+    """A published method has a working to show."""
 
     def __init__(self, session: Session, banners: Banners, preferences: Preferences) -> None:
         super().__init__(session)
@@ -37,7 +39,7 @@ class DetectionController(QObject):
         self.shares: dict[str, float] = {}
         """How far each running detector has come."""
         self._jobs: dict[str, Job] = {}
-        self._workings: dict[str, Callable[[float], Working]] = {}
+        self._methods: dict[str, Detection] = {}
 
     @property
     def default_name(self) -> str:
@@ -103,7 +105,7 @@ class DetectionController(QObject):
 
     def remove(self, name: str) -> None:
         self._stop(name)
-        self._workings.pop(name, None)
+        self._methods.pop(name, None)
         self._banners.dismiss(name)
         self._session.remove_scoring(name)
 
@@ -114,16 +116,16 @@ class DetectionController(QObject):
     def forget(self) -> None:
         """For another night."""
         self.cancel()
-        self._workings = {}
+        self._methods = {}
+
+    @property
+    def method(self) -> Detection | None:
+        """The result of the current scoring's published method, or else of the one that ran last."""
+        return self._methods.get(self._session.current_name or "") or next(reversed(self._methods.values()), None)
 
     def working_at(self, time_s: float) -> Working | None:
-        """Of the current scoring's method, or else of the method that ran last."""
-        name = (
-            self._session.current_name
-            if self._session.current_name in self._workings
-            else next(reversed(self._workings), None)
-        )
-        return self._workings[name](time_s) if name else None
+        method = self.method
+        return method.working_at(time_s) if method and method.working_at else None
 
     def _stop(self, name: str) -> None:
         if job := self._jobs.pop(name, None):
@@ -144,8 +146,9 @@ class DetectionController(QObject):
         if first:
             first(scoring)
         if detection.working_at:
-            self._workings.pop(scoring.name, None)
-            self._workings[scoring.name] = detection.working_at
+            self._methods.pop(scoring.name, None)
+            self._methods[scoring.name] = detection
+            self.method_ran.emit()
         # Neither a reviewer nor someone who is reading an episode is pulled away.
         session.put_scoring(scoring, make_current=not session.review and not session.selected)
         if count := session.editable and len(self._unseen(scoring.name)):

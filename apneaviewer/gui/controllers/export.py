@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from apneaviewer.detectors.base import Detection
 from apneaviewer.formats.writing import EXPORT_FORMATS, write_excerpt
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import run_dialog
@@ -16,6 +17,7 @@ from apneaviewer.model import Progress, Scoring
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.edits import Edit
 from apneaviewer.study.export import export_scoring
+from apneaviewer.study.method_numbers import export_numbers
 
 _TOPIC = "export"
 
@@ -61,6 +63,13 @@ class ExportController(QObject):
             translate(chosen.title), f"episodes-{Path(study.recording.name).stem}", chosen.suffix
         ):
             self._write(path, lambda _: export_scoring(path, study, scoring, format_name, sources))
+
+    def export_numbers(self, method: Detection | None) -> None:
+        study, sources = self._session.study, self._sources()
+        if method:
+            name = f"numbers-{method.scoring.name}-{Path(study.recording.name).stem}"
+            if path := self._ask_path(tr("Export the Method's Numbers"), name, ".csv"):
+                self._write(path, lambda _: export_numbers(path, study, method, sources))
 
     def export_excerpt(self) -> None:
         from apneaviewer.gui.dialogs.export_excerpt import ExportExcerptDialog

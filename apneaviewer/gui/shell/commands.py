@@ -116,6 +116,14 @@ class Commands(QObject):
             )
             for name, chosen in EXPORT_FORMATS.items()
         ]
+        self.method_numbers = self._make(
+            lambda: controllers.detection.method,
+            tr("The Method's Numbers as CSV…"),
+            lambda: controllers.export.export_numbers(controllers.detection.method),
+            "",
+            tr("What a published method worked out for each window"),
+        )
+        controllers.detection.method_ran.connect(partial(docks.bring_up, "method"))
         self.excerpt = opened(
             tr("A Stretch as EDF+…"),
             controllers.export.export_excerpt,

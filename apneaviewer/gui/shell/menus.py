@@ -54,7 +54,9 @@ class Menus(QObject):
             lambda: [(f"{n}…", None, partial(controllers.rules.choose_settings, n)) for n in detector_names()],
         )
         default = live(tr("Default Detector"), self._defaults)
-        export = fill_menu(QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt])
+        export = fill_menu(
+            QMenu(tr("Export"), bar), [*commands.exports, None, commands.excerpt, commands.method_numbers]
+        )
         self._file: MenuItems = [
             commands.open,
             commands.open_folder,
