@@ -61,7 +61,8 @@ class Seal:
     figures: Mapping[str, Any] | None = None
     """The summary as it was signed. None for a signature of format version 1, which has no digests either."""
     program_version: str = ""
-    recording_digest: str = ""
+    file_digests: tuple[str, ...] = ()
+    """One for each of the recording's files."""
     digest: str = ""
     """Of the whole scoring, with the fields above."""
 

@@ -50,7 +50,9 @@ def axis_of(fingerprint: str) -> str:
 def mismatch(stored: str, current: str) -> str | None:
     """Why a review does not fit a night. It fits while every file that it was made on is there, unchanged."""
     if axis_of(stored) != axis_of(current):
-        return english("is the review of another recording (their fingerprints differ)")
+        return english(
+            "is the review of another recording, or the recording has changed since (their fingerprints differ)"
+        )
     if not set(stored.split(_AND)) <= set(current.split(_AND)):
         return english(
             "was made with a further file of this night, such as an oximeter's, which is missing or has changed"

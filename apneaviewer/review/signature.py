@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from apneaviewer.model import Caution, FormatError, Recording, Scoring
+from apneaviewer.formats.common.errors import file_error
+from apneaviewer.model import Caution, Recording, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.model.scoring import Interpretation
 from apneaviewer.storage.records import to_plain
@@ -67,7 +68,7 @@ def check_signature(scoring: Scoring, recording: Recording) -> SignatureCheck | 
     if seal and (seal.digest or seal.figures is not None):
         if seal.digest != scoring_digest(scoring):
             changes.append(english("The review file has changed since it was signed."))
-        elif seal.recording_digest != recording_digest(recording):
+        elif not set(seal.file_digests) <= set(file_digests(recording)):
             changes.append(english("The recording has changed since the review was signed."))
     if reading and reading.signed_at:
         if not changes and reading.digest != interpretation_digest(reading, digest):
@@ -93,14 +94,13 @@ def _digest_of(value: object) -> str:
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
-def recording_digest(recording: Recording) -> str:
-    """Of every byte of the recording's files. Empty for a night that has none."""
+def file_digests(recording: Recording) -> tuple[str, ...]:
+    """Of every byte of each of the recording's files."""
     try:
-        digests = [_file_digest(file, *_stamp(file)) for file in recording.files]
+        return tuple(_file_digest(file, *_stamp(file)) for file in recording.files)
     except OSError as error:
-        failure = english("{path}: can no longer be read: {cause}")
-        raise FormatError(failure.format(path=recording.path, cause=error.strerror or error)) from error
-    return hashlib.sha256(b"".join(sorted(digests))).hexdigest() if digests else ""
+        cause = english("can no longer be read: {error}")
+        raise file_error(recording.files[0], cause, error=error.strerror or error) from error
 
 
 def _stamp(file: Path) -> tuple[int, int, int]:
@@ -109,6 +109,7 @@ def _stamp(file: Path) -> tuple[int, int, int]:
 
 
 @lru_cache(maxsize=256)
-def _file_digest(file: Path, *stamp: int) -> bytes:
+def _file_digest(file: Path, *stamp: int) -> str:
+    """`stamp` tells the cache when the file has changed."""
     with file.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").digest()
+        return hashlib.file_digest(opened, "sha256").hexdigest()

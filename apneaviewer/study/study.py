@@ -35,7 +35,7 @@ from apneaviewer.model.errors import require_type
 from apneaviewer.model.language import english
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import Seal, arousals_in
-from apneaviewer.review.signature import SignatureCheck, check_signature, recording_digest
+from apneaviewer.review.signature import SignatureCheck, check_signature, file_digests
 from apneaviewer.signals.vitals import Vitals
 
 if TYPE_CHECKING:
@@ -248,7 +248,7 @@ class Study:
         if check and check.changes:
             raise ApneaViewerError(check.cautions[0].text)
         roles = self.as_signed(review).recording.all_roles
-        seal = Seal(roles, store_summary(summary), VERSION, recording_digest(self.recording))
+        seal = Seal(roles, store_summary(summary), VERSION, file_digests(self.recording))
         fixed = replace(self.as_analyzed(review), hypnogram=self.hypnogram_for(review))
         return replace(fixed, review=replace(review.review, seal=seal)), summary
 

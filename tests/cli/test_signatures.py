@@ -150,6 +150,12 @@ def test_one_changed_sample_of_the_recording_shows_and_stops_the_physicians_sign
         study.sealed(read_scoring(signed.file))
 
 
+def test_a_recording_that_changed_all_over_is_refused_in_plain_words(signed, capsys):
+    signed.night.write_bytes(signed.night.read_bytes()[:-5000])
+    assert run(["report", str(signed.night), "--scoring", str(signed.file), "--output", f"{signed.night}.pdf"]) == 1
+    assert "the recording has changed since" in capsys.readouterr().err
+
+
 def test_a_night_that_is_moved_and_renamed_is_unchanged(signed, tmp_path):
     study = open_study(shutil.copy(signed.night, tmp_path / "archived.edf"))
     assert study.signature(replace(read_scoring(signed.file), name="another lane")).intact
