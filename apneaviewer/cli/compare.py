@@ -90,6 +90,8 @@ def command(
     try:
         agreement = study.compare(scoring, least_iou=least_iou, slack_s=slack_s, apneas_only=apneas_only)
     except ApneaViewerError as error:
+        if reference:
+            raise
         raise ApneaViewerError(f"{error}; name a reference with --reference") from None
     assert reference
     for message in (*recording.warnings, *study.problems, *reference.notes, *scoring.notes, *agreement.notes):

@@ -53,7 +53,7 @@ class Commands(QObject):
         self.open_folder = always(
             tr("Open a Night's Folder…"),
             files.choose_folder,
-            "Ctrl+Shift+F",
+            "Ctrl+Shift+D",
             tr("A CPAP's day, or a night in several files"),
         )
         self.join_parts = self._make(
