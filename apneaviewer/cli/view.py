@@ -6,7 +6,7 @@ import click
 
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
-from apneaviewer.gui.application import NoWindowError, ensure_application
+from apneaviewer.gui.application import NoWindowError, collector_paused, ensure_application
 
 _DEMO_PICTURE = Path("apneaviewer-demo.png")
 
@@ -46,7 +46,9 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
     if scorings and not (recording or demo):
         raise click.UsageError("--scoring needs a recording")
     try:
-        ensure_application(headless=False)
+        with collector_paused():
+            ensure_application(headless=False)
+            from apneaviewer.gui.shell.launch import run_window
     except NoWindowError as error:
         if recording:
             from apneaviewer.study.opening import open_recording
@@ -57,6 +59,4 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
         note(str(error))
         _demo_in_words(eeg)
         return 0
-    from apneaviewer.gui.shell.launch import run_window
-
     return run_window(recording, scorings, demo, eeg, **opening())

@@ -19,6 +19,7 @@ TYPICAL_DELAY_S = 15.0
 
 _LONGEST_DELAY_S = 60.0
 _LATE_S = 25.0
+_BLOCK_S = 240
 _PULSE_RANGE = (25, 250)
 _NADIR_TIME = attrgetter("nadir_s")
 
@@ -40,10 +41,9 @@ class Vitals:
 
     @classmethod
     def read(cls, recording: Recording) -> "Vitals":
-        spo2, pulse, position = (
-            _each_second(channel) if (channel := recording.channel(role)) else None
-            for role in (Role.SPO2, Role.PULSE, Role.POSITION)
-        )
+        roles = (Role.SPO2, Role.PULSE, Role.POSITION)
+        seconds = _each_second([channel for role in roles if (channel := recording.channel(role))])
+        spo2, pulse, position = (seconds.get(role) for role in roles)
         interval_s = None
         if spo2 is not None and (oximeter := recording.channel(Role.SPO2)):
             interval_s = reading_interval_s(spo2, oximeter.rate_hz)
@@ -161,15 +161,21 @@ def _lowest(values: Floats, times: Floats) -> _Reading:
     return round(float(values[at]), 1), float(times[at]), round(float(np.nanmax(values[: at + 1]) - values[at]), 1)
 
 
-def _each_second(channel: Channel) -> Floats:
+def _each_second(channels: Sequence[Channel]) -> dict[Role | None, Floats]:
+    """The channels move through the night together, so that each part of the file is read once."""
+    lengths_s = [math.ceil(channel.n_samples / channel.rate_hz - 1e-6) for channel in channels]
+    values = [np.empty(length_s) for length_s in lengths_s]
+    for start_s in range(0, max(lengths_s, default=0), _BLOCK_S):
+        for channel, own in zip(channels, values, strict=True):
+            if start_s < (stop_s := min(start_s + _BLOCK_S, len(own))):
+                own[start_s:stop_s] = _medians(channel, start_s, stop_s)
+    return {channel.role: own for channel, own in zip(channels, values, strict=True)}
+
+
+def _medians(channel: Channel, start_s: int, stop_s: int) -> Floats:
     """The median of a few samples of each second. A mean would blend dropouts and position codes into false values."""
     picks = 5 if channel.rate_hz >= 5 else 1
-    seconds = math.ceil(channel.n_samples / channel.rate_hz - 1e-6)
-    wanted = (np.arange(seconds * picks) / picks * channel.rate_hz + 1e-6).astype(np.intp)
+    wanted = (np.arange(start_s * picks, stop_s * picks) / picks * channel.rate_hz + 1e-6).astype(np.intp)
     wanted = np.minimum(wanted, channel.n_samples - 1)
-    values, first = np.empty(len(wanted)), 0
-    for block in channel.blocks(1 << 20):
-        inside = slice(*np.searchsorted(wanted, (first, first + len(block.values))))
-        values[inside] = block.values[wanted[inside] - first]
-        first += len(block.values)
+    values = channel.read_samples(int(wanted[0]), int(wanted[-1]) + 1)[wanted - wanted[0]]
     return np.sort(values.reshape(-1, picks), axis=1)[:, picks // 2]

@@ -9,10 +9,12 @@ from tests.benchmarks.measuring import WINDOW_SIZE, median_ms, peak_memory_mb, r
 
 
 def _window(path):
-    from apneaviewer.gui.application import ensure_application
+    """Starts as the command does."""
+    from apneaviewer.cli.view import collector_paused, ensure_application
 
-    ensure_application(headless=False)
-    from apneaviewer.gui.shell.launch import open_window
+    with collector_paused():
+        ensure_application(headless=False)
+        from apneaviewer.gui.shell.launch import open_window
 
     window = open_window(Path(path), (), demo=False)
     window.resize(*WINDOW_SIZE)

@@ -36,9 +36,7 @@ def _time_columns(table: Table) -> tuple[int | None, int | None]:
 def is_signal_table(path: Path, opening: str) -> bool:
     """By its first lines: a column of times, one of breathing or SpO2 with numbers in it, and no episodes."""
     try:
-        table = read_table(
-            path, opening[:4096].rpartition("\n")[0] if len(opening) > 4096 and "\n" in opening else opening
-        )
+        table = read_table(path, "\n".join(opening[:4096].splitlines()[:-1]) if len(opening) > 4096 else opening)
     except FormatError:
         return False
     roles = [guess[0] for title in table.header if (guess := guess_role(title, ""))]

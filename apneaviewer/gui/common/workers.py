@@ -6,7 +6,7 @@ from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QThreadPool, Signal
+from PySide6.QtCore import QObject, Qt, QThreadPool, QTimer, Signal
 
 from apneaviewer.gui.common.crashes import describe_failure
 from apneaviewer.model import Canceled, Progress
@@ -14,6 +14,15 @@ from apneaviewer.model import Canceled, Progress
 T = TypeVar("T")
 
 _PROGRESS_INTERVAL_S = 0.05
+_PAINT_FIRST_MS, _LONGEST_HOLD_S = 10, 0.5
+_may_start = Event()
+_may_start.set()
+
+
+def paint_first() -> None:
+    """Hold back the jobs that start now until the window has painted, since they would compete with it."""
+    _may_start.clear()
+    QTimer.singleShot(_PAINT_FIRST_MS, _may_start.set)
 
 
 class Job:
@@ -75,6 +84,7 @@ class Workers(QObject):
 
         def run() -> None:
             outcome: tuple[Callable[[Any], object] | None, tuple[Any, ...]]
+            _may_start.wait(_LONGEST_HOLD_S)
             try:
                 outcome = (None, ()) if job.canceled else (on_done, (work(progress),))
             except Canceled:

@@ -22,7 +22,7 @@ from apneaviewer.formats.tables.stages import UnknownStageCodesError
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.file_kinds import recording_kinds, scoring_kinds
 from apneaviewer.gui.common.form import FormDialog, run_dialog
-from apneaviewer.gui.common.workers import Job, Workers
+from apneaviewer.gui.common.workers import Job, Workers, paint_first
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.controllers.imports import ImportController, open_questions, with_oximeter_roles
 from apneaviewer.gui.controllers.review import ReviewController, own_review
@@ -182,6 +182,7 @@ class FileController(QObject):
         choices = self._preferences.choices
         own = own_review(reviews, choices.scorer)
         self._rules.take_up(axis_of(reviews.fingerprint), own.document if own else None)
+        paint_first()
         self._session.load(study)
         shortest_s, longest_s = BREATHING_SPANS_UNDER_EEG_S if is_polysomnogram(study.recording) else (0, math.inf)
         self._viewport.show(0, min(max(choices.span_s, shortest_s), longest_s))

@@ -155,13 +155,14 @@ class TraceView(QAbstractScrollArea):
         return list(request.rows)
 
     def _plan_ahead(self, request: Request, from_s: float) -> None:
-        """The last step again, then the next epoch, then the next page."""
+        """The last step again, or after a jump the next page. With both panes, the next epoch too."""
         view, step_s = self.time_base, request.start_s - from_s
-        starts_s = [request.start_s + step_s] * (abs(step_s) <= self._viewports.breathing.span_s + 1e-3)
-        starts_s += [self._viewports.middle_of_epoch(1) - view.span_s / 2] * self.layers.marks_epoch
-        starts_s += [request.start_s + view.span_s]
+        is_step = 0 < abs(step_s) <= self._viewports.breathing.span_s + 1e-3
+        starts_s = [request.start_s + (step_s if is_step else view.span_s)]
+        if self.layers.marks_epoch:
+            starts_s.append(self._viewports.middle_of_epoch(1) - view.span_s / 2)
         starts_s = [round(view.clamped(start_s), 6) for start_s in starts_s]
-        self._ahead = [replace(request, start_s=s) for s in dict.fromkeys(starts_s) if s != request.start_s][:2]
+        self._ahead = [replace(request, start_s=start_s) for start_s in dict.fromkeys(starts_s)]
         self._read_ahead.start()
 
     def _request_ahead(self) -> None:
