@@ -1,6 +1,8 @@
 """Accepting and rejecting, and going on to the next episode that the table lists."""
 
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
+from operator import attrgetter
 
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
@@ -14,7 +16,7 @@ from apneaviewer.study.misses import next_stop
 def _place(entry: Entry) -> object:
     """What stays the same when an edit has a neighbor measured again."""
     episode = entry.episode
-    return entry.scoring, entry.near_miss, episode.onset_s, episode.duration_s, episode.type
+    return entry.near_miss, episode.onset_s, episode.duration_s, episode.type
 
 
 class Decider:
@@ -91,9 +93,8 @@ class Decider:
         session, selected = self._session, self._session.selected
         session.set_current(self._review.scoring.name)
         listed = self._listed()
-        places = list(map(_place, listed))
-        if selected and _place(selected) in places:
-            first = places.index(_place(selected)) + 1
+        if selected and (rows := [row for row, entry in enumerate(listed) if entry.is_same(selected)]):
+            first = rows[0] + 1
         elif all(one.episode.onset_s <= other.episode.onset_s for one, other in pairwise(listed)):
             after_s = session.selected_span[0] + 1e-6 if session.selected_span else self._viewport.start_s
             first = sum(entry.episode.onset_s < after_s for entry in listed)
@@ -114,14 +115,14 @@ class Decider:
 
     def _go_to_first(self, queue: list[Entry], last: Entry | None) -> None:
         session = self._session
-        listed = {_place(entry): entry for entry in self._listed()}
-        ranks = {_place(entry): rank for rank, entry in enumerate(queue)}
-        waiting = [entry for entry in listed.values() if self._waits(entry, last)]
-        waiting.sort(key=lambda entry: ranks.get(_place(entry), len(ranks)))
-        if waiting:
-            session.select(self._most_doubtful(waiting, last) if session.doubtful_first else waiting[0], reveal=True)
+        if session.doubtful_first:
+            found = self._most_doubtful([entry for entry in self._listed() if self._waits(entry, last)], last)
+        else:  # without making the list anew, which would double the time of a key
+            found = next(filter(None, (self._if_undecided(entry) for entry in queue if self._waits(entry, last))), None)
+        if found:
+            session.select(found, reveal=True)
             return
-        if session.selected and _place(session.selected) not in listed:
+        if (selected := session.selected) and not any(entry.is_same(selected) for entry in self._listed()):
             session.select(None)
         unlisted = any(self._waits(Entry(self._review.scoring.name, e), None) for e in self._review.scoring.episodes)
         session.notified.emit(
@@ -130,7 +131,21 @@ class Decider:
             else tr("No apnea or hypopnea is left unreviewed.")
         )
 
-    def _most_doubtful(self, waiting: list[Entry], last: Entry | None) -> Entry:
+    def _if_undecided(self, entry: Entry) -> Entry | None:
+        """An entry from before the last edit as it is now, since an edit has its neighbors measured again."""
+        old, episodes = entry.episode, self._review.scoring.episodes
+        if entry.near_miss:
+            now = [miss for miss in self._session.likely_misses if miss.overlap_s(old.onset_s, old.end_s)]
+        else:
+            first, stop = (
+                find(episodes, old.onset_s, key=attrgetter("onset_s")) for find in (bisect_left, bisect_right)
+            )
+            now = [e for e in episodes[first:stop] if e.type is old.type and e.status is Status.UNREVIEWED]
+        return entry._replace(episode=now[0]) if now else None
+
+    def _most_doubtful(self, waiting: list[Entry], last: Entry | None) -> Entry | None:
+        if not waiting:
+            return None
         if not (fresh := [entry for entry in waiting if _place(entry) not in self._visited]):
             self._visited.clear()
             fresh = waiting

@@ -30,11 +30,6 @@ def _is_of_type(kind: EpisodeType, entry: Entry) -> bool:
     return entry.episode.type is kind and not entry.near_miss
 
 
-def _is_same(entry: Entry, other: Entry) -> bool:
-    """Possible misses are made anew after each edit."""
-    return entry.episode is other.episode or (entry.near_miss and entry == other)
-
-
 def _is_confident(episode: Episode) -> bool:
     return episode.confidence is not None and not is_doubtful(episode)
 
@@ -239,9 +234,7 @@ class EpisodeTable(QWidget):
         if self._stale:
             return
         selected = self._session.selected
-        row = (
-            next((i for i, entry in enumerate(self.model.entries) if _is_same(entry, selected)), -1) if selected else -1
-        )
+        row = next((i for i, entry in enumerate(self.model.entries) if entry.is_same(selected)), -1) if selected else -1
         self.view.setCurrentIndex(self.model.index(row, 0))
         if row >= 0 and not self._is_in_sight(row):
             self.view.scrollTo(self.model.index(row, 0), QTableView.ScrollHint.PositionAtCenter)

@@ -38,6 +38,10 @@ class Entry(NamedTuple):
     episode: Episode
     near_miss: bool = False
 
+    def is_same(self, other: "Entry") -> bool:
+        """Equal episodes are told apart, except for possible misses, which are made anew after each edit."""
+        return self.episode is other.episode or (self.near_miss and self == other)
+
 
 def _no_study() -> Study:
     recording = Recording("", (), 0.0)
