@@ -163,9 +163,12 @@ def with_oximeter(recording: Recording, oximeter: Recording, offset_s: float = 0
     shared_s = min(recording.duration_s, start_s + oximeter.duration_s) - max(0.0, start_s)
     if not shared_s > 0:
         cause = english(
-            "starts at {start} and shares no time with the recording, which starts at {other}; give it an offset"
+            "starts at {start} and shares no time with the recording, which starts at {other}. Check that it is of "
+            "this night. If only its date is wrong, an offset of {offset} s puts it at its time of day"
         )
-        raise file_error(source, cause, start=_start_of(oximeter), other=_start_of(recording))
+        by_day_s = clock_offset(oximeter.clock, recording, dated=False) if oximeter.clock and recording.clock else 0
+        offset = f"{by_day_s - start_s + offset_s:.0f}"
+        raise file_error(source, cause, start=_start_of(oximeter), other=_start_of(recording), offset=offset)
     note = english("SpO2 comes from {name}, which starts at {time} and covers {percent} % of the recording.")
     percent = round(100 * shared_s / recording.duration_s)
     notes.insert(0, note.format(name=oximeter.name, time=format_time(start_s, recording.clock), percent=percent))

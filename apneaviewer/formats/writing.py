@@ -11,6 +11,7 @@ from apneaviewer.formats.edf.writer import record_duration, write_edf_annotation
 from apneaviewer.formats.excerpt import cut_recording, cut_scoring
 from apneaviewer.formats.reading import read_scoring_file
 from apneaviewer.formats.tables.own import write_episode_table
+from apneaviewer.formats.tables.stages import UnknownStageCodesError
 from apneaviewer.formats.vendors.nsrr_export import write_nsrr
 from apneaviewer.formats.wfdb.annotations import write_wfdb_annotations
 from apneaviewer.model import (
@@ -65,8 +66,8 @@ def _is_imported(path: Path, recording: Recording) -> bool:
     """A detector's table can be made again, so it may be replaced."""
     try:
         scoring = read_scoring_file(path, recording)
-    except FormatError:
-        return False
+    except FormatError as error:
+        return isinstance(error, UnknownStageCodesError)
     return scoring.origin is not Origin.DETECTOR and bool(scoring.episodes or scoring.windows or scoring.hypnogram)
 
 

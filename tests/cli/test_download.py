@@ -1,5 +1,8 @@
 import socket
+import ssl
 from pathlib import Path
+from types import SimpleNamespace
+from urllib.error import URLError
 
 import pytest
 
@@ -83,3 +86,13 @@ def test_being_offline_gives_a_plain_message(monkeypatch, capsys):
 def test_an_unknown_name_lists_the_choices_and_asks_no_server(mirror, capsys, name, choice):
     assert (run(["download", name]), mirror.requests) == (1, [])
     assert choice in capsys.readouterr().err
+
+
+def test_missing_certificates_on_macos_are_named(monkeypatch, capsys):
+    def refuse(*_, **__):
+        raise URLError(ssl.SSLCertVerificationError("unable to get local issuer certificate"))
+
+    monkeypatch.setattr("urllib.request.OpenerDirector.open", refuse)
+    monkeypatch.setattr(physionet, "sys", SimpleNamespace(platform="darwin"))
+    assert run(["download", "slpdb/slp60"]) == 1
+    assert "Install Certificates.command" in capsys.readouterr().err

@@ -1,4 +1,6 @@
 from apneaviewer.cohort.finding import find_nights, table_names
+from apneaviewer.cohort.result import COLUMNS
+from apneaviewer.formats.tables.table import write_table
 from apneaviewer.formats.writing import write_scoring
 from tests.analysis.plain_nights import apneas, scored, write_oximeter_file
 
@@ -11,6 +13,7 @@ def test_recordings_are_nights_and_their_parts_and_scorings_are_not(tmp_path):
     (tmp_path / "long.hea").write_text("long/1 1 1 100\npart 100\n")
     (tmp_path / "part.hea").write_text("part 1 1 100\npart.dat 16\n")
     (tmp_path / "notes.txt").write_text("The SpO2 probe fell off.\n")
+    write_table(tmp_path / "summary.csv", COLUMNS, [[1] * len(COLUMNS)] * 3)
     (tmp_path / "broken.EDF").write_text("junk")
     found = [path.relative_to(tmp_path).as_posix() for path in find_nights(tmp_path)]
     assert found == ["broken.EDF", "deep/ring.csv", "long.hea"]

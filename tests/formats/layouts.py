@@ -67,6 +67,7 @@ LAYOUTS = {
     "remlogic am pm": remlogic("Schlafstadium\tLage\tZeit [hh:mm:ss]\tEreignis\tDauer[s]", "%I:%M:%S.%f %p"),
     "remlogic dotted": remlogic("Slaapfase\tPosition\tTijd [hh:mm:ss.xxx]\tGebeurtenis\tDuur[s]", "%H.%M.%S.%f"),
     "remlogic iso": remlogic("Stade\tPosition\tHeure [hh:mm:ss]\tEvénement\tDurée[s]", _ISO),
+    "remlogic without units": remlogic("Sleep Stage\tPosition\tTime\tEvent\tDuration[s]", _ISO),
     "natus": "event,time,duration\n" + "".join(f"{text},{at(o)},\n" for o, text in _NATUS),
     "natus without header": "".join(f"{at(o)}\t{text}\n" for o, text in _NATUS),
     "natus with epochs": "Creation Date:\t10:00:00\n\n" + "".join(f",{o // 30:.0f},{at(o)},{t}\n" for o, t in _NATUS),

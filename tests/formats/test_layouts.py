@@ -12,7 +12,17 @@ from apneaviewer.formats.readers import RECORDING_SUFFIXES, SCORING_SUFFIXES
 from apneaviewer.formats.tables.episodes import Columns, UnknownColumnsError
 from apneaviewer.formats.tables.stages import UnknownStageCodesError
 from apneaviewer.formats.writing import write_scoring
-from apneaviewer.model import Episode, EpisodeType, FormatError, Position, PositionSpan, Role, Scoring, Stage
+from apneaviewer.model import (
+    ApneaViewerError,
+    Episode,
+    EpisodeType,
+    FormatError,
+    Position,
+    PositionSpan,
+    Role,
+    Scoring,
+    Stage,
+)
 from tests.formats.layouts import LAYOUTS, STAGED, STAGES, START, domino_signal, viatom, wmedf, workbook
 from tests.formats.made import EPISODES, SCORINGS, edf_bytes, put, timed
 
@@ -210,3 +220,8 @@ def test_unix_times_in_milliseconds(tmp_path):
     rows = "".join(f"{START.timestamp() * 1000 + 2000 * i:.0f},96\n" for i in range(5))
     recording = read_recording(put(tmp_path / "a.csv", f"timestamp,spo2\n{rows}"))
     assert (recording.start, recording.duration_s) == (datetime(2021, 3, 14, 23, 55), 10)
+
+
+def test_an_export_never_replaces_stages_that_wait_for_their_codes(night, tmp_path):
+    with pytest.raises(ApneaViewerError, match="never replaced"):
+        write_scoring(put(tmp_path / "night_1.csv", "0\n1\n5\n"), Scoring(""), night)

@@ -121,7 +121,7 @@ def test_an_oximeter_is_placed_by_its_clock_and_an_offset(night, tmp_path, capsy
     assert (added.duration_s, *spo2.times[spo2.values == 88][[0, -1]]) == (360, 40, 76)
     assert run(["detect", str(night.path), "--oximeter", str(ring), "--oximeter-offset", "-20", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["indices"]["oxygen"]["mean"] == 88
-    with pytest.raises(ApneaViewerError, match="shares no time"):
+    with pytest.raises(ApneaViewerError, match=r"shares no time.*an offset of 0 s"):
         open_study(night.path, oximeter=Oximeter(str(ring), 3600))
 
 

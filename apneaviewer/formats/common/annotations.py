@@ -26,6 +26,8 @@ from apneaviewer.model import (
 )
 from apneaviewer.model.language import english
 
+EXPERT = english("Expert")
+"""The name of a database's own scoring."""
 NOTE = "Note: "
 """Starts the text of a note on the episode before it."""
 _AT_CHANNEL = "@@"

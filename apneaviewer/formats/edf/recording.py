@@ -152,7 +152,7 @@ def read_edf_with_annotations(path: Path) -> tuple[Recording, list[Annotation]]:
     if embedded and SIMULATED_MARK in marks:
         embedded = replace(
             embedded,
-            name="Simulated truth",
+            name=english("Simulated truth"),
             origin=Origin.SIMULATION,
             options=replace(embedded.options, supine=SIMULATED_OPTIONS.supine),
         )

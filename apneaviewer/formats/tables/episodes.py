@@ -37,6 +37,7 @@ _END = r".*\b(end|endtime|stop|offset|fin|ende|endzeit|fine|final)\b.*"
 _LABELS = (
     r"type|typ|tipo|(event|trial) ?type",
     r"(event|evenement|ereignis|evento|label|annotation|description|name|class|concept)( \w+)?",
+    r"(sleep )?(stage|stade|stadium|fase)",
 )
 DATE_COLUMN = r"(start )?(date|datum|fecha|data|day)"
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apneaviewer.formats.common.annotations import Annotation, scoring_from
+from apneaviewer.formats.common.annotations import EXPERT, Annotation, scoring_from
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.labels import meaning_of
 from apneaviewer.formats.common.limits import MAX_DURATION_S, check_duration
@@ -97,7 +97,7 @@ def read_stage_list(path: Path, text: str, stage_codes: str | None = None) -> Sc
         raise UnknownStageCodesError(path, numbers)
     scoring = from_numbers(path, numbers, "ucddb")
     is_ucddb = path.name.lower().startswith("ucddb") or path.with_name(f"{path.name[:-10]}_respevt.txt").is_file()
-    return replace(scoring, name="Expert", notes=() if is_ucddb else scoring.notes)
+    return replace(scoring, name=EXPERT, notes=() if is_ucddb else scoring.notes)
 
 
 def from_numbers(path: Path, numbers: list[int], stage_codes: str) -> Scoring:

@@ -32,16 +32,13 @@ def read_embla_xml(path: Path, root: Element, recording: Recording | None) -> Sc
 
 
 def is_remlogic(text: str) -> bool:
-    return bool(
-        (re.match(r"(?i)\W*(RemLogic|Embla|Somnologica)\b", text) and re.search(_CLOCK_UNIT, text))
-        or _HEADING.search(text)
-    )
+    return bool(re.match(r"(?i)\W*(RemLogic|Embla|Somnologica)\b", text) or _HEADING.search(text))
 
 
 def read_remlogic(path: Path, text: str, recording: Recording | None) -> Scoring:
     """The lines above the table name the patient and list the types, and are passed over."""
     lines = text.splitlines()
-    heading = next((i for i, line in enumerate(lines) if re.search(f"(?i){_CLOCK_UNIT}", line)), 0)
+    heading = next((i for i, line in enumerate(lines) if re.search(rf"(?i){_CLOCK_UNIT}|\[s\]", line)), 0)
     table = read_table(path, "\n" * heading + "\n".join(lines[heading:]))
     columns = _columns(table)
     location = table.find("location|emplacement|localisation|ort|ubicacion|localizzazione")
@@ -65,7 +62,7 @@ def read_remlogic(path: Path, text: str, recording: Recording | None) -> Scoring
 def _columns(table: Table) -> Columns:
     onset, duration = table.find(".* hh mm ss.*"), table.find(".* s")
     guessed = guess_columns(table)
-    if guessed and guessed.onset == onset:
+    if guessed and onset in (None, guessed.onset):
         return guessed
     if onset is None:
         raise file_error(table.path, english("the RemLogic export has no column of times"))

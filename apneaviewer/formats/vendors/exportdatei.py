@@ -6,6 +6,7 @@ from pathlib import Path
 
 from apneaviewer.formats.common.annotations import on_channel
 from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.common.timestamps import with_colons
 from apneaviewer.formats.tables.episodes import read_listed_episodes
 from apneaviewer.model import Episode, EpisodeType, Recording, Scoring
 from apneaviewer.model.language import english
@@ -32,7 +33,7 @@ def read_exportdatei(path: Path, text: str, recording: Recording | None) -> Scor
         elif event := _EVENT.fullmatch(line):
             seconds = float(event["duration"].replace(",", ".")) / (1 if event["unit"] in ("s", "S") else 1000)
             label = "Artifact" if is_exclusion else (event["label"] or "").strip()
-            rows.append((number, event["start"].strip(), f"{seconds:.4f}", on_channel(label, channel)))
+            rows.append((number, with_colons(event["start"].strip()), f"{seconds:.4f}", on_channel(label, channel)))
         elif channel and re.fullmatch("[0-9]{1,6}", line):
             stated += int(line)
         elif channel and ";" in line:

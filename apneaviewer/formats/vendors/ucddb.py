@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from apneaviewer.formats.common.annotations import EXPERT
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.tables.episodes import read_listed_episodes
 from apneaviewer.formats.tables.stages import is_stage_list, read_stage_list
@@ -39,8 +40,8 @@ def read_ucddb_events(path: Path, text: str, recording: Recording | None) -> Sco
                     path, english("line {number} is not an event with a time, a type and a duration"), number=number
                 )
             events.append((number, event["time"], event["duration"].replace(",", "."), event["label"]))
-    return replace(read_listed_episodes(path, events, recording), name="Expert")
+    return replace(read_listed_episodes(path, events, recording), name=EXPERT)
 
 
 def read_ucddb_stages(path: Path, text: str) -> Scoring:
-    return replace(read_stage_list(path, text, "ucddb"), name="Expert")
+    return replace(read_stage_list(path, text, "ucddb"), name=EXPERT)

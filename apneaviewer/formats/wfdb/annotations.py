@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apneaviewer.formats.common.annotations import (
+    EXPERT,
     NO_EPISODES,
     Annotation,
     StageRun,
@@ -100,7 +101,7 @@ def read_wfdb_annotations(path: Path, recording: Recording | None) -> Scoring:
         check_times(path, mark.sample / rate_hz, 0)
     steps = [(after.sample - before.sample) / rate_hz for before, after in pairwise(marks)]
     if marks and all(mark.code in (_NORMAL, _APNEA) for mark in marks) and min(steps, default=_MINUTE_S) > 30:
-        scoring = Scoring("Expert", windows=tuple(_minute(mark, rate_hz) for mark in marks), files=(path,))
+        scoring = Scoring(EXPERT, windows=tuple(_minute(mark, rate_hz) for mark in marks), files=(path,))
         if steps and abs(min(steps) - _MINUTE_S) > 1:
             note = english("Its marks lie {seconds} s apart, not 60 s: it was made for another sampling rate.").format(
                 seconds=f"{min(steps):g}"
@@ -139,7 +140,7 @@ def _slpdb_scoring(path: Path, marks: list[_Mark], rate_hz: float) -> Scoring:
         respiratory = [code for code in codes if code in _SLPDB_RESPIRATORY_CODES]
         stages.append(StageRun(onset_s, EPOCH_S, _SLPDB_STAGES.get(codes[0], Stage.UNSCORED)))
         windows.append(WindowLabel(onset_s, EPOCH_S, " ".join(respiratory) or "none", bool(respiratory)))
-    return Scoring("Expert", windows=tuple(windows), hypnogram=hypnogram_from(stages), files=(path,))
+    return Scoring(EXPERT, windows=tuple(windows), hypnogram=hypnogram_from(stages), files=(path,))
 
 
 def _bracketed(marks: list[_Mark], rate_hz: float, unpaired: list[_Mark]) -> list[Annotation]:

@@ -28,11 +28,15 @@ class StageCodesDialog(FormDialog):
             outcome = faint_label(_outcome(STAGE_CODES[name], question.numbers))
             outcome.setContentsMargins(24, 0, 0, 6)
             button.setToolTip(outcome.text())
-            button.toggled.connect(lambda: self.ok_button.setEnabled(True))
+            button.toggled.connect(self._allow)
             self.form.addRow(button)
             self.form.addRow(outcome)
         self.ok_button.setEnabled(False)
         self.setMinimumWidth(500)
+
+    def _allow(self) -> None:
+        self.ok_button.setEnabled(True)
+        self.ok_button.setDefault(True)
 
     def stage_codes(self) -> str:
         return next(name for name, button in self.choices.items() if button.isChecked())
