@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from apneaviewer.analysis.age import age_years, is_child, needs_child_rules
+from apneaviewer.analysis.counting import standing, time_of
 from apneaviewer.analysis.indices import LEAST_HOURS, Indices
-from apneaviewer.model import FLOW_ROLES, Caution, Episode, Hypnogram, Recording, Scoring
+from apneaviewer.model import FLOW_ROLES, Caution, Episode, EpisodeType, Recording, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.model.rule_set import ADULT_4, SEVERITIES
 from apneaviewer.signals.oximetry import ROUNDING
@@ -25,7 +26,6 @@ class Grounds:
     recording: Recording
     vitals: Vitals
     scoring: Scoring
-    hypnogram: Hypnogram | None
     unexplained_dips: Sequence[Episode]
     reference_index: float | None
     """Over the same hours. None without a reference that gives an index."""
@@ -125,7 +125,9 @@ def _coarse_spo2(night: Grounds) -> Caution | None:
 def _lost_signal(night: Grounds) -> Caution | None:
     time, quality = night.indices.time, night.scoring.signal_quality
     flows = [quality[c.label] for c in night.recording.channels if c.role in FLOW_ROLES and c.label in quality]
-    if (lost := (time.gaps_s + time.no_signal_s) / (time.recording_s - time.outside_analysis_s)) >= _MUCH_LOST:
+    artifact_s = max(0.0, time.excluded_s - time_of(standing(night.scoring.episodes, {EpisodeType.WAKE})).seconds)
+    lost_s = time.gaps_s + time.no_signal_s + artifact_s
+    if (lost := lost_s / (time.recording_s - time.outside_analysis_s)) >= _MUCH_LOST:
         text = english(
             "There is no usable signal for {percent} % of the night, and the index says nothing of that time. "
             "Check that the rest is typical of the night, or repeat the study."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,6 +57,14 @@ def supine_mask(position: Floats, ranges: Sequence[Span]) -> Mask:
 def supine_of(scorings: Sequence[Scoring]) -> tuple[Span, ...]:
     """Position codes belong to the device, so any scoring of the night may tell them."""
     return combined([scoring.options for scoring in scorings]).supine
+
+
+def fitted(options: AnalysisOptions, duration_s: float) -> AnalysisOptions:
+    """Without lights that lie outside the recording, as those of a file that does not fit its time do."""
+    off_s, on_s = options.start_s, options.end_s
+    if (off_s is not None and off_s >= duration_s) or (on_s is not None and on_s <= 0):
+        return replace(options, start_s=None, end_s=None)
+    return options
 
 
 def combined(options: Sequence[AnalysisOptions]) -> AnalysisOptions:

@@ -87,16 +87,14 @@ class ScoredNight:
         if self._staging and (summary.index is not None or self.scoring.review):
             cautions += self._staging.cautions()
         if summary.index is not None:
-            reference = self.reference
             grounds = Grounds(
                 summary.index,
                 summary,
                 self.recording,
                 self.vitals,
                 self.scoring,
-                self._stages,
                 self.unexplained_dips(),
-                index_over(reference, summary.counted_time) if reference and reference.is_timed else None,
+                self._reference_index(summary.counted_time),
             )
             cautions += find_cautions(grounds)
         summary = replace(summary, cautions=cautions, parts=tuple(self._parts()))
@@ -141,6 +139,14 @@ class ScoredNight:
         if self._estimated:  # the episodes rest on SpO2 alone, so nothing is known where that is spoiled
             unusable += self._spoiled(Role.SPO2).spans.tolist()
         return night_time(self.recording, self.scoring, self._stages, unusable)
+
+    def _reference_index(self, time: TimeSet) -> float | None:
+        reference = self.reference
+        return (
+            index_over(reference, time)
+            if reference and not _why_no_index(self.recording, reference, time.hours)
+            else None
+        )
 
     def _spoiled(self, role: Role) -> TimeSet:
         return spoiled_time(self.scoring, self.recording.channel(role))

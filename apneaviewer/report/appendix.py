@@ -84,12 +84,12 @@ def _method(flow: Flow, subject: Subject) -> None:
 
 def _agreement(flow: Flow, agreement: Agreement, anonymous: bool) -> None:
     groups = agreement.rows()
-    if len(groups) == 1:
+    if len(groups) == 1 and not agreement.stages_alone:
         title, rows = groups[0]
         groups = [(title, rows[:-4]), (tr("Windows"), rows[-4:])]
     half = (len(groups) + 1) // 2
     lines = max(sum(len(rows) + 1.4 for _, rows in part) for part in (groups[:half], groups[half:]))
-    flow.heading(tr("Appendix: agreement with the reference"), keep=(lines + 6) * STRONG.leading)
+    flow.heading(tr("Appendix: agreement with the reference"), keep=(lines + 9) * STRONG.leading)
     against = tr("Against the reference: {measure}.") if anonymous else tr("Against {reference}: {measure}.")
     against = against.format(reference=agreement.reference_name, measure=agreement.headline())
     flow.paragraph(" ".join([against, *map(translate, agreement.notes)]))
@@ -101,7 +101,8 @@ def _agreement(flow: Flow, agreement: Agreement, anonymous: bool) -> None:
         column.figures(rows)
     flow.join(*columns)
     flow.y += 4
-    flow.paragraph(" ".join(f"{name}: {meaning}" for name, meaning in meanings().items()), SMALL)
+    used = {name for _, rows in groups for name, _ in rows}
+    flow.paragraph("\n".join(f"{name}: {meaning}" for name, meaning in meanings().items() if name in used), SMALL)
 
 
 def draw_appendix(flow: Flow, subject: Subject) -> None:

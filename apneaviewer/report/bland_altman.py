@@ -5,6 +5,7 @@ from pathlib import Path
 
 from apneaviewer.cohort.pooling import IndexAgreement
 from apneaviewer.model.language import english, tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.report.axes import GRID, Axes, round_ticks
 from apneaviewer.report.page import ACCENT, BODY, CENTER, HEADING, INK, QUIET, SMALL, Page, write_pdf
 
@@ -39,15 +40,15 @@ def _draw(page: Page, axes: Axes, agreement: IndexAgreement, detector: str) -> N
     across = tr("Mean of {detector} and reference, per hour").format(detector=detector)
     page.text(axes.left + axes.width / 2, axes.bottom + 24, across, BODY, CENTER)
     for tick in round_ticks(*axes.y_range, 8):
-        axes.level(tick, f"{tick:g}")
+        axes.level(tick, format_number(tick, None))
     for tick in round_ticks(*axes.x_range, 8):
         page.line((axes.x(tick), axes.top), (axes.x(tick), axes.bottom), color=GRID, width=0.4)
-        page.text(axes.x(tick), axes.bottom + 8, f"{tick:g}", SMALL, CENTER)
+        page.text(axes.x(tick), axes.bottom + 8, format_number(tick, None), SMALL, CENTER)
     axes.frame()
     for (name, value), side in zip(lines.items(), (0, 1, -1), strict=False):
         y, bias_y = axes.y(value), axes.y(agreement.bias)
         page.line((axes.left, y), (axes.right, y), color=INK, width=0.7, dashed=bool(side))
-        label = f"{name}: {value:+z.1f}".replace("-", "−")
+        label = f"{name}: {format_number(value, signed=True)}"
         page.text(axes.right + 4, bias_y + side * max(abs(y - bias_y), 9), label, SMALL)
     for mean, difference in zip(means, differences, strict=True):
         page.dot(axes.x(mean), axes.y(difference), 3, ACCENT)

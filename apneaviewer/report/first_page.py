@@ -133,11 +133,11 @@ def draw_main_figures(flow: Flow, subject: Subject) -> None:
 def _main_figures(flow: Flow, subject: Subject) -> None:
     summary = subject.summary
     left, right = flow.split(0.57)
-    left.heading(tr("Respiratory episodes"))
+    left.heading(tr("Respiratory episodes, whole night") if summary.parts else tr("Respiratory episodes"))
     _episode_table(left, summary)
     left.heading(tr("By stage and position"))
     left.figures(wording.split_rows(summary))
-    right.heading(tr("Oxygen and pulse"))
+    right.heading(tr("Oxygen and pulse, whole night") if summary.parts else tr("Oxygen and pulse"))
     right.figures(wording.oxygen_rows(summary) + wording.pulse_rows(summary))
     _signal_quality(min(left, right, key=lambda column: (column.number, column.y)), subject)
     flow.join(left, right)

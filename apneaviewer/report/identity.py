@@ -48,7 +48,7 @@ def _start(recording: Recording) -> str:
     if recording.start and recording.start.date() != ANONYMOUS_DATE:
         return format_date_and_time(recording.start)
     if recording.start_time:
-        return tr("{time}, date unknown").format(time=f"{recording.start_time:%H:%M}")
+        return tr("{time}, date unknown").format(time=format_time(0, recording.clock)[:-3])
     return tr("unknown")
 
 
@@ -65,7 +65,7 @@ def _night_rows(subject: Subject, patient: PatientDetails | None) -> Rows:
     rows = [
         (tr("Recording"), recording.name if patient else ""),
         (tr("Start"), tr("{start}; {length} long").format(start=_start(recording), length=length)),
-        (tr("Lights off") if lights_known else tr("Analyzed"), span.format(start=off, end=on)),
+        (tr("Lights off to on") if lights_known else tr("Analyzed"), span.format(start=off, end=on)),
         (tr("Device"), patient.device if patient else ""),
         (tr("Epworth score"), epworth and tr("{part} of {whole}").format(part=epworth, whole=MOST_EPWORTH)),
     ]

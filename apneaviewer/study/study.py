@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from apneaviewer.analysis.agreement import Agreement, compare
 from apneaviewer.analysis.counting import staging
-from apneaviewer.analysis.options import combined
+from apneaviewer.analysis.options import combined, fitted
 from apneaviewer.analysis.pairing import LEAST_IOU
 from apneaviewer.analysis.staging import StagingState
 from apneaviewer.analysis.stored_summary import restore_summary, store_summary
@@ -149,7 +149,8 @@ class Study:
         if scoring and scoring.review:
             return scoring.options
         sources = (scoring, self.reference, *self.scorings)
-        return self.options or combined([s.options for s in sources if s and not s.review] + [self.device_options])
+        brought = [fitted(s.options, self.recording.duration_s) for s in sources if s and not s.review]
+        return self.options or combined([*brought, self.device_options])
 
     def with_roles(self, roles: RoleChannels) -> "Study":
         """The same night with other channel roles, given as each role's channel index."""

@@ -4,6 +4,7 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
+from apneaviewer import open_study
 from apneaviewer.analysis import wording
 from apneaviewer.model import Caution, EpisodeType, Origin, Patient, Provenance, Status
 from apneaviewer.study.study import Study
@@ -85,6 +86,8 @@ def test_much_lost_signal():
     scoring = scored(*apneas(*ONSETS))
     assert codes(scoring, replace(NIGHT, gaps=((0, 3600),))) == ["lost_signal"]
     assert codes(scoring, replace(NIGHT, gaps=((0, 1800),))) == []
+    for kind, expected in ((EpisodeType.ARTIFACT, ["lost_signal"]), (EpisodeType.WAKE, [])):
+        assert codes(scored(*scoring.episodes, *apneas(0, type=kind, duration_s=3600.0))) == expected
     assert codes(replace(scoring, signal_quality={"Flow": 0.5})) == ["lost_signal"]
 
 
@@ -126,3 +129,22 @@ def test_a_child_is_graded_by_the_bands_for_children(provenance):
     summary = summary_of(scored(*apneas(*ONSETS), provenance=provenance), child(date(2018, 1, 1)))
     assert (summary.severity, summary.cautions, summary.index_3, summary.index_4) == ("severe", (), None, None)
     assert "children" in wording.rule_name(summary)
+
+
+def test_a_reference_of_stages_alone_is_in_no_band():
+    study = Study.of(NIGHT).with_reference(scored(hypnogram=stages(("N2", 300)), origin=Origin.IMPORTED))
+    assert study.summarize(scored(*apneas(*ONSETS))).cautions == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "expected"),
+    [
+        ("domino/AP04.edf", {}, []),
+        ("domino/AP04.edf", {"hypopnea_drop": 60}, ["unexplained_desaturations", "reference_in_another_band"]),
+        ("apnea-ecg/c01r.hea", {}, []),
+        ("apnea-ecg/c03r.hea", {}, []),
+    ],
+)
+def test_real_nights_warn_of_a_wrong_band_and_not_of_a_healthy_sleeper(shared_data, name, settings, expected):
+    study = open_study(shared_data / "nights" / name)
+    assert [caution.code for caution in study.summarize(study.detect(settings=settings)).cautions] == expected

@@ -17,6 +17,8 @@ from apneaviewer.model import (
     Stage,
     Status,
 )
+from apneaviewer.review.review import Review
+from apneaviewer.simulation import simulate_night
 from apneaviewer.study.study import Study
 from tests.analysis.plain_nights import apneas, dipping, plain_night, scored, stages
 
@@ -113,3 +115,24 @@ def test_a_stored_summary_comes_back_whole():
 def test_a_damaged_stored_summary_is_refused(damage):
     with pytest.raises(ValueError, match=r"expected|incomplete"):
         restore_summary(store_summary(summarize(NIGHT, scored())) | damage, scored())
+
+
+def test_the_lights_of_a_file_that_does_not_fit_the_recording_are_not_applied():
+    misfit = scored(origin=Origin.IMPORTED, options=AnalysisOptions(90_000, 99_000))
+    assert Study.of(NIGHT, [misfit]).summarize(scored(origin=Origin.DETECTOR)).hours == 1
+
+
+def test_both_rules_are_what_scoring_by_each_gives_and_unknown_where_they_cannot_be_known():
+    night = simulate_night(hours=2, seed=1, profile="moderate")
+    study = Study.of(night.recording, [night.truth])
+    by_3, by_4 = (study.detect(settings={"hypopnea_rule": rule}) for rule in "34")
+    three, four = study.summarize(by_3).index, study.summarize(by_4).index
+    assert three > four
+
+    def both(scoring):
+        indices = study.summarize(scoring).as_dict()
+        return indices["index_3"], indices["index_4"]
+
+    assert both(by_3) == both(by_4) == both(Review.start("A", by_3, study.vitals).scoring) == (three, four)
+    assert both(Review.start("A", by_4, study.vitals).scoring) == (None, four)
+    assert both(replace(by_3, origin=Origin.IMPORTED, provenance=None)) == both(study.detect("rms")) == (None, None)

@@ -14,10 +14,13 @@ def test_a_folder_with_a_broken_file_and_repeated_names_is_scored_and_resumed(qa
     (tmp_path / "broken.edf").write_text("junk")
     arguments = ["batch", str(tmp_path), "--output", str(output := tmp_path / "out"), "--jobs", "2"]
     assert run(arguments) == 0
-    assert "Failed: broken.edf: " in capsys.readouterr().err
+    told = capsys.readouterr().err
+    assert "Failed: broken.edf: " in told
+    assert "Caution: a/night.csv: This is an estimate from SpO2 alone" in told
     summary = (output / "summary.csv").read_text()
     a, b, broken = csv.DictReader(summary.splitlines())
     assert (a["index"], b["index"], b["reference_index"], broken["index"]) == ("20", "10", "2", "")
+    assert (a["severity"], a["cautions"]) == ("", "spo2_alone short_night")
     assert broken["error"]
     assert (output / a["episode_file"]).read_text() != (output / b["episode_file"]).read_text()
     assert "bias,13" in (output / "pooled.csv").read_text()

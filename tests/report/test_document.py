@@ -169,7 +169,7 @@ def test_parts_positions_and_sleep_are_printed(report):
     options = AnalysisOptions(60, 3540, ((0, 0),), codes, parts=parts)
     pages = report(scored(*EPISODES, hypnogram=stages(("W", 10), ("N2", 50)), options=options))
     assert "Diagnosis Treatment 00:01:00 to 00:30:00 00:30:00 to 00:59:00 AHI 6.0 /h 0.0 /h" in pages[0]
-    for text in ("Lights off 00:01:00 to 00:59:00", "Left side 0.0 /h (0 in 0.48 h)", "Sleep latency 9.0 min"):
+    for text in ("Lights off to on 00:01:00 to 00:59:00", "Left side 0.0 /h (0 in 0.48 h)", "Sleep latency 9.0 min"):
         assert text in " ".join(pages)
 
 

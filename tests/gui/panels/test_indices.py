@@ -25,13 +25,11 @@ def test_it_shows_every_figure_as_text_and_keeps_its_place(qtbot):
     assert "REI" not in panel.toPlainText()
 
 
-def test_a_click_on_the_strip_shows_the_cautions_in_full_and_the_panel_follows_edits(scorer):
+def test_a_click_on_the_strip_shows_the_cautions_in_full_and_the_panel_follows_to_the_next_night(scorer):
     strip, panel = scorer.window.summary, scorer.window.docks.indices
     scorer.wait()
     assert "REI 12.0 · 3 % rule · under 1 h" in strip.text()
     QTest.mouseClick(strip, Qt.MouseButton.LeftButton)
     assert "too little for a severity" in panel.toPlainText()
-    scorer.window.repaint()
-    scorer.press("Down", "X")
-    scorer.wait()
-    assert panel.toPlainText().startswith("REI 9.0")
+    scorer.open(scorer.session.recording.path)
+    assert panel.toPlainText().startswith("REI 12.0")
