@@ -31,14 +31,19 @@ class Grounds:
     """Over the same hours. None without a reference that gives an index."""
 
 
-def child_caution(age: int | None, indices: Indices) -> Caution | None:
+def _child_caution(age: int | None, indices: Indices) -> Caution | None:
     """For a child whose night was not scored by the children's rules."""
     if not is_child(age) or indices.rules.for_children:
         return None
-    if needs_child_rules(age):
+    if not indices.graded:
         text = english(
             "The patient is a child, and the adult rules and bands do not apply under 13 years, so no severity is "
             "given. Score the night by the children's rules."
+        )
+    elif needs_child_rules(age):
+        text = english(
+            "The patient is a child, and these figures were signed under the adult rules and bands, which do not "
+            "apply under 13 years. Unlock the review and score it by the children's rules."
         )
     else:
         text = english(
@@ -48,8 +53,15 @@ def child_caution(age: int | None, indices: Indices) -> Caution | None:
     return Caution("child_with_adult_rules", text, english("child, adult rules"))
 
 
+def cautions_of_signed(signed: Indices, recording: Recording) -> tuple[Caution, ...]:
+    """The cautions that were signed, and one for a child whose age has become known since."""
+    child = None if signed.index is None else _child_caution(age_years(recording), signed)
+    is_new = child is not None and all(child.code != caution.code for caution in signed.cautions)
+    return (child, *signed.cautions) if child and is_new else signed.cautions
+
+
 def _child_with_adult_rules(night: Grounds) -> Caution | None:
-    return child_caution(age_years(night.recording), night.indices)
+    return _child_caution(age_years(night.recording), night.indices)
 
 
 def _unexplained_desaturations(night: Grounds) -> Caution | None:

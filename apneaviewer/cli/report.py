@@ -104,6 +104,6 @@ def command(
         notes.append(f"The patient's details are kept in {keep_details(recording, patient)}")
     for message in (*notes, *scoring.notes):
         options.note(message)
-    for caution in subject.cautions:
+    for caution in subject.summary.cautions:
         options.caution(caution.text)
     click.echo(f"Wrote {output}")

@@ -10,9 +10,8 @@ import numpy as np
 
 from apneaviewer.analysis.age import age_years
 from apneaviewer.analysis.agreement import Agreement
-from apneaviewer.analysis.cautions import child_caution
 from apneaviewer.analysis.summary import Summary
-from apneaviewer.model import BELT_ROLES, FLOW_ROLES, AnalysisOptions, Caution, Episode, Hypnogram, Role, Scoring
+from apneaviewer.model import BELT_ROLES, FLOW_ROLES, AnalysisOptions, Episode, Hypnogram, Role, Scoring
 from apneaviewer.model.language import tr, translate
 from apneaviewer.report.letterhead import Letterhead
 from apneaviewer.review.signature import SignatureCheck
@@ -84,13 +83,6 @@ class Subject:
     @cached_property
     def summary(self) -> Summary:
         return self.study.summarize(self.scoring)
-
-    @cached_property
-    def cautions(self) -> tuple[Caution, ...]:
-        """The summary's, and one for a child whose age became known only after the figures were signed."""
-        cautions = self.summary.cautions
-        child = child_caution(age_years(self.study.recording), self.summary) if self.summary.severity else None
-        return (child, *cautions) if child and all(child.code != caution.code for caution in cautions) else cautions
 
     @cached_property
     def agreement(self) -> Agreement | None:

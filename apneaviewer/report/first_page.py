@@ -92,7 +92,7 @@ def _parts(flow: Flow, subject: Subject) -> None:
 
 def draw_result(flow: Flow, subject: Subject) -> None:
     _result(flow, subject.summary)
-    for caution in subject.cautions:
+    for caution in subject.summary.cautions:
         text = tr("Caution: {text}").format(text=subject.told(caution.text))
         flow.box(text, _CAUTION_WASH, CAUTION_COLOR)
     _rules(flow, subject)

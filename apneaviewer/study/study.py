@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from apneaviewer.analysis.agreement import Agreement, compare
+from apneaviewer.analysis.cautions import cautions_of_signed
 from apneaviewer.analysis.counting import staging
 from apneaviewer.analysis.options import combined, fitted
 from apneaviewer.analysis.pairing import LEAST_IOU
@@ -229,7 +230,8 @@ class Study:
         check = self.signature(scoring)
         seal = scoring.review.seal if scoring.review else None
         if check and check.intact and seal and seal.figures is not None:
-            return restore_summary(dict(seal.figures), scoring)
+            signed = restore_summary(dict(seal.figures), scoring)
+            return replace(signed, cautions=cautions_of_signed(signed, self.recording))
         summary = self.as_signed(scoring)._scored(scoring).summary()
         return replace(summary, cautions=(*check.cautions, *summary.cautions)) if check else summary
 

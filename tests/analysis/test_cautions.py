@@ -7,6 +7,7 @@ import pytest
 from apneaviewer import open_study
 from apneaviewer.analysis import wording
 from apneaviewer.model import Caution, EpisodeType, Origin, Patient, Provenance, Status
+from apneaviewer.review.review import Review
 from apneaviewer.study.study import Study
 from tests.analysis.plain_nights import apneas, dipping, plain_night, scored, stages
 
@@ -148,3 +149,12 @@ def test_a_reference_of_stages_alone_is_in_no_band():
 def test_real_nights_warn_of_a_wrong_band_and_not_of_a_healthy_sleeper(shared_data, name, settings, expected):
     study = open_study(shared_data / "nights" / name)
     assert [caution.code for caution in study.summarize(study.detect(settings=settings)).cautions] == expected
+
+
+def test_a_child_that_becomes_known_after_signing_is_not_passed_over():
+    study = Study.of(NIGHT)
+    review = Review.start("A", scored(*apneas(*ONSETS), provenance=DETECTED), study.vitals)
+    review.sign_off("A", study.sealed(review.scoring)[0])
+    summary = summary_of(review.scoring, child(date(2018, 1, 1)))
+    assert summary.severity == "mild"
+    assert ["signed under the adult rules" in caution.text for caution in summary.cautions] == [True]
