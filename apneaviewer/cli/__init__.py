@@ -8,6 +8,7 @@ from importlib import import_module
 
 import click
 
+from apneaviewer.cli.importing import collector_paused
 from apneaviewer.cli.streams import make_streams_forgiving
 from apneaviewer.model import VERSION, ApneaViewerError
 
@@ -37,7 +38,8 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        return import_module(f"{__name__}.{cmd_name}").command
+        with collector_paused():
+            return import_module(f"{__name__}.{cmd_name}").command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*COMMANDS, "-h", "--help", "--version"):

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.importing import collector_paused
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
-from apneaviewer.gui.application import NoWindowError, collector_paused, ensure_application
+from apneaviewer.gui.application import NoWindowError, ensure_application
 
 _DEMO_PICTURE = Path("apneaviewer-demo.png")
 

@@ -1,11 +1,8 @@
 """Starting Qt, or saying in words why it cannot start. Nothing of Qt is imported until it is asked for."""
 
 import ctypes
-import gc
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,17 +18,6 @@ _SWITCH_INTERVAL_S = 0.0005
 
 class NoWindowError(ApneaViewerError):
     """There is no display, or Qt lacks a library."""
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """For importing the window: what that makes lives to the end, so searching it for garbage only costs time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _x11_problem(plugins: Path) -> str | None:

@@ -10,16 +10,18 @@ from tests.benchmarks.measuring import WINDOW_SIZE, median_ms, peak_memory_mb, r
 
 def _window(path):
     """Starts as the command does."""
-    from apneaviewer.cli.view import collector_paused, ensure_application
+    from apneaviewer.cli.importing import collector_paused
 
     with collector_paused():
+        from apneaviewer.cli.view import ensure_application
+
         ensure_application(headless=False)
         from apneaviewer.gui.shell.launch import open_window
 
     window = open_window(Path(path), (), demo=False)
     window.resize(*WINDOW_SIZE)
     wait_until(lambda: window.session.is_open and _is_drawn(window))
-    report(shown_at=time.time(), shown_cpu_s=time.process_time())
+    report(shown_at=time.time())
     wait_until(lambda: not window.busy)
     return window
 

@@ -71,7 +71,9 @@ class EpisodeTable(QWidget):
         self.filter.view().setMinimumWidth(self.filter.view().sizeHintForColumn(0))
         self.filter.setAccessibleName(tr("Which episodes to list"))
         self.filter.setToolTip(self.filter.accessibleName())
-        self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText=tr("Search"))
+        # Only once there is text, since loading the button's icon would slow the start.
+        self.search.textChanged.connect(lambda: self.search.setClearButtonEnabled(True))
         self.search.setAccessibleName(tr("Search in types and notes"))
         self.search.setToolTip(self.search.accessibleName())
         self.search.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.search.placeholderText()) + _CLEAR_BUTTON)
