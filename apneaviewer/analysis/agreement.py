@@ -165,7 +165,9 @@ def _with_stages(agreement: Agreement, scoring: Scoring, reference: Scoring, spa
     if not own or not expected or is_copy or not (stages := StageAgreement.of(own, expected, span)):
         return agreement
     if is_stages_alone(scoring) or is_stages_alone(reference):
-        return replace(agreement, stages=stages, stages_alone=True, disagreements=stages.disagreements, notes=())
+        return replace(
+            agreement, stages=stages, stages_alone=True, marks={}, disagreements=stages.disagreements, notes=()
+        )
     return replace(
         agreement, stages=stages, disagreements=tuple(sorted(agreement.disagreements + stages.disagreements))
     )

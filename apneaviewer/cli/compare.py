@@ -29,6 +29,8 @@ def _print(agreement: Agreement) -> None:
         click.echo(f"\n{title}")
         for name, value in rows:
             click.echo(f"  {name:20}{value:>14}")
+    if agreement.stages_alone:
+        return
     names = [class_abbreviation(name) for name in agreement.classes]
     width = max(6, *(len(name) + 2 for name in names))
     click.echo("\nReference down, scoring across")

@@ -138,7 +138,8 @@ class Scoring:
     @property
     def is_draft(self) -> bool:
         """Whether it is the result of automatic staging, which holds stages and nothing else."""
-        return self.origin is Origin.DETECTOR and bool(self.hypnogram and self.hypnogram.confidence)
+        drafted = bool(self.hypnogram and self.hypnogram.confidence)
+        return drafted and not self.episodes and self.origin is not Origin.REVIEW
 
     def shifted(self, offset_s: float) -> "Scoring":
         """The same scoring, later by that much. Nadirs must be measured again."""

@@ -87,7 +87,7 @@ class Study:
     @cached_property
     def hypnogram(self) -> Hypnogram | None:
         """The night's stages: the open review's, else the reference's, else those of the first scoring with any."""
-        by_people_first = sorted(self.scorings, key=lambda scoring: scoring.origin is Origin.DETECTOR)
+        by_people_first = sorted(self.scorings, key=lambda s: s.origin is Origin.DETECTOR or s.is_draft)
         ranked = (self._named(self.review_name), self.reference, *by_people_first)
         return next((stages for scoring in ranked if scoring and (stages := staging(scoring, None))), None)
 

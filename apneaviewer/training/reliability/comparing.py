@@ -75,7 +75,7 @@ def compare_scorers(
     exercise = Hypnogram((), gold.span[0] % EPOCH_S) if math.isfinite(gold.span[0]) else None
     grid = gold.scoring.hypnogram or exercise or night_stages or Hypnogram(())
     first = grid.epoch_at(0)
-    numbers = np.arange(first_epoch, grid.epoch_at(recording.duration_s) - first + 2)[:epochs]
+    numbers = np.arange(1, grid.epoch_at(recording.duration_s) - first + 2)[first_epoch - 1 :][:epochs]
     spans = grid.start_s + grid.epoch_s * (first + numbers[:, None] + np.array([-1, 0]))
     options = gold.scoring.options
     lights = (options.start_s or 0.0, recording.duration_s if options.end_s is None else options.end_s)
@@ -143,9 +143,10 @@ class _Pair:
         if events.open_types and not (gold.is_timed and scorer.is_timed):
             return {}
         expected, found = self._holding(gold, events.types), self._holding(scorer, events.types)
-        if events.open_types and not expected.any() and self._holding(gold, events.open_types).any():
-            return {}  # the gold scoring does not tell the types apart
         judged = expected | ~self._holding(gold, events.open_types)
+        typed = {kind for kind in RESPIRATORY_TYPES - events.open_types if kind.is_apnea or kind in events.types}
+        if not judged.all() and not standing(gold.episodes, typed):
+            return {}  # the gold scoring never tells the types apart
         if events.task is Task.BREATHING and not gold.is_timed:
             labeled = [(window.onset_s, window.end_s) for window in gold.windows if window.apneic is not None]
             judged &= TimeSet.of(labeled).holds(self.spans.mean(axis=1))
