@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from apneaviewer import open_study
 from apneaviewer.model import Role
 from apneaviewer.review.store import FORMAT_VERSION, ReviewEncoder, read_review, review_file
 from apneaviewer.review.triage import review_counts
@@ -43,3 +44,17 @@ def test_what_version_1_accepted_in_bulk_is_not_seen(tmp_path):
     content["audit"] = [entry | {"after": after} for after in afters]
     (path := tmp_path / "a.review.json").write_text(json.dumps(content))
     assert review_counts(read_review(path).scoring) == (1, 5, 6)
+
+
+def test_a_version_2_review_keeps_every_field_its_signatures_and_its_figures(tmp_path):
+    study = open_study(SAMPLES / "night.edf")
+    document = read_review(SAMPLES / "signed-2.json", study.recording)
+    review_file(saved := tmp_path / "a.review.json").save(ReviewEncoder().encode(document))
+    assert holds(json.loads(saved.read_bytes()), json.loads((SAMPLES / "signed-2.json").read_bytes()))
+    assert study.signature(document.scoring).intact
+    summary = study.summarize(document.scoring)
+    assert (summary.index_name, round(summary.index, 1), round(summary.rdi, 1)) == ("AHI", 16.0, 24.1)
+    assert [(part.name, round(part.indices.index, 1)) for part in summary.parts] == [
+        ("Diagnosis", 12.9),
+        ("Treatment", 21.2),
+    ]
