@@ -66,6 +66,15 @@ def test_one_key_stages_an_epoch_and_goes_on_and_none_is_lost(scorer):
     assert read_review(saving.path).scoring.hypnogram.stages == (W, N1, N2, N3, R) * 4 + (N2, N2, N2, W)
 
 
+def test_episodes_in_epochs_without_a_stage_are_drawn_as_counted_while_the_index_is_an_rei(new_user, tmp_path):
+    user = opened(new_user, tmp_path, simulate_night(0.2, 2, "severe", eeg=True).recording)
+    user.start_review()
+    user.press("0", "Ctrl+0")
+    lane = user.traces.page.lane_named(user.session.current_name)
+    assert sum(episode.counts for episode in lane.episodes) > 3
+    assert not any(map(lane.leaves_out, lane.episodes))
+
+
 def test_undo_goes_back_to_the_epoch(scorer):
     scorer.press("0", "1", "2", "End", "Ctrl+Z")
     assert (stages(scorer), epoch(scorer)) == ((W, N1), 3)

@@ -1,6 +1,6 @@
 """What the scorings put on a page. It is worked out when they change, so that turning a page only looks it up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -45,7 +45,7 @@ class IndexedScoring:
 
     @cached_property
     def counted(self) -> frozenset[int]:
-        return frozenset(map(id, counted_episodes(self.analyzed, self.hypnogram)))
+        return frozenset(map(id, counted_episodes(replace(self.analyzed, hypnogram=None), self.hypnogram)))
 
 
 class Marks:
