@@ -54,6 +54,13 @@ def main() -> None:
     for panel in ("method", "agreement"):
         window.docks.bring_up(panel)
     save(window, "methods.png")
+
+    window.docks.arrange()
+    window.controllers.files.open_demo(eeg=True)
+    wait(window)
+    for _ in range(4):
+        window.workbench.navigation.next_episode.trigger()
+    save(window, "polysomnogram.png")
     window.close()
 
     training = TrainingWindow()

@@ -1,6 +1,6 @@
 """`./run bench`: measures apneaviewer beside its peers and prints a Markdown table.
 
-A number, as in `./run bench 1`, is how often each runs. `./run bench learn` runs the part on learning alone.
+A number, as in `./run bench 1`, is how often each runs. `./run bench learn` measures learning instead.
 """
 
 import json
@@ -16,6 +16,8 @@ from pathlib import Path
 from tests.benchmarks.nights import write_night
 
 ROUNDS = next((int(word) for word in sys.argv[1:] if word.isdigit()), 5)
+FEW_ROUNDS = min(ROUNDS, 3)
+"""For the probes that are slow, or are medians of many steps already."""
 
 
 def run_once(arguments):
@@ -50,16 +52,18 @@ def main(folder):
     ):
         write_night(path, hours, fast)
     ours, peers = "tests.benchmarks.ours", "tests.benchmarks.peers"
-    browser, browse, long_browse = measure((peers, "browser", psg), (ours, "browse", psg), (ours, "browse", long_psg))
-    (epochs,) = measure((ours, "epochs", psg))
-    sketch, episodes = measure((peers, "sketch", psg), (ours, "episodes", psg))
+    browser, browse = measure((peers, "browser", psg), (ours, "browse", psg))
+    (long_browse,) = measure((ours, "browse", long_psg), rounds=1)
+    (epochs,) = measure((ours, "epochs", psg), rounds=FEW_ROUNDS)
+    sketch, episodes = measure((peers, "sketch", psg), (ours, "episodes", psg), rounds=FEW_ROUNDS)
     peer, scorer, long_scorer, command = measure(
         (peers, "scorer", polygraphy),
         (ours, "scorer", polygraphy),
         (ours, "scorer", long_polygraphy),
         ("apneaviewer", "detect", polygraphy, "--output", folder / "episodes.csv"),
+        rounds=FEW_ROUNDS,
     )
-    stall, edit = measure((ours, "stall", psg), (ours, "edit", psg))
+    stall, edit = measure((ours, "stall", psg), (ours, "edit", psg), rounds=FEW_ROUNDS)
     (reopen,) = measure((ours, "reopen", psg), rounds=1)
 
     def beside(work, name, theirs, mine, unit):
@@ -110,6 +114,4 @@ def learning(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        if "learn" not in sys.argv[1:]:
-            main(Path(scratch))
-        learning(Path(scratch))
+        (learning if "learn" in sys.argv[1:] else main)(Path(scratch))

@@ -51,7 +51,8 @@ def paint_frame(canvas: Canvas, page: Page, clock: datetime | None, selected: Sp
 def _paint_scale(canvas: Canvas, page: Page, row: Row) -> None:
     assert row.data
     low, high = sorted((row.data.bottom, row.data.top))
-    least_step = (high - low) * 15 / max(1.0, row.bottom - row.top)
+    height = max(1.0, row.bottom - row.top)
+    least_step = (high - low) * (15 if height > 45 else 12) / height  # a low row still shows 90 %
     step = next((step for step in (1, 2, 5, 10, 20, 50, 100, 200) if step >= least_step), None)
     if step is None:
         return

@@ -62,7 +62,7 @@ def _details(row: Row) -> list[str]:
 
 
 def _paint_name(canvas: Canvas, row: Row) -> None:
-    inks, two_lines = canvas.inks, row.bottom - row.top >= 2 * _LINE - 2
+    inks, two_lines = canvas.inks, row.bottom - row.top >= 2 * _LINE
     width = GUTTER - 12 - (SCALE_WIDTH if row.channel.role in LEVEL_ROLES else 0)
     details = _details(row) if two_lines else []
     top = row.middle - (_LINE if details or (two_lines and row.range_uv) else _LINE / 2)
@@ -71,7 +71,7 @@ def _paint_name(canvas: Canvas, row: Row) -> None:
         beside = second if two_lines else name
         beside.setRight(_paint_scale_bar(canvas, row, row.range_uv, beside.top()))
     canvas.text(name, row.channel.label, inks.trace(row.channel.role), LEFT, bold=True)
-    shorter = [" ".join(details[:count]) for count in range(len(details), 0, -1)]
+    shorter = [" · ".join(details[:count]) for count in range(len(details), 0, -1)]
     canvas.text(second, canvas.fitting(shorter, second.width()) or "".join(details[:1]), inks.faint_text, LEFT)
 
 

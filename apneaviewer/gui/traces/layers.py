@@ -29,6 +29,14 @@ class Layers:
         """A marker that is being dragged, and the same where the mouse has it."""
         self._flags: list[tuple[QRectF, markers.Marker]] = []
 
+    @property
+    def foot_height(self) -> int:
+        """The room under the rows for named positions. Under EEG there is none to spare, and the overview has them."""
+        positions = self._marks.positions
+        return (
+            markers.POSITION_HEIGHT if positions and positions.named and not self.marks_epoch and not self._upper else 0
+        )
+
     def paint_behind(self, canvas: Canvas, page: Page, dragged: Span | None) -> None:
         session = self._session
         paint_paper(canvas, page)
@@ -70,8 +78,8 @@ class Layers:
         return next((marker for flag, marker in reversed(self._flags) if flag.contains(point)), None)
 
     def _paint_markers(self, canvas: Canvas, page: Page) -> None:
-        if self._marks.positions and not self._upper:
-            row = page.row_of(Role.POSITION)
+        row = page.row_of(Role.POSITION)
+        if self._marks.positions and (row or self.foot_height):
             bottom = row.bottom if row else page.rows_bottom
             markers.paint_positions(canvas, page, self._marks.positions, bottom - markers.POSITION_HEIGHT)
         shown = markers.markers_of(self._marks.options)

@@ -24,6 +24,7 @@ from apneaviewer.gui.traces.stages import paint_doubts
 from apneaviewer.model import Hypnogram, Recording, Role, Signal, Stage
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
+from apneaviewer.review.montage import is_polysomnogram
 
 _STAGE_LEVELS = (Stage.WAKE, Stage.REM, Stage.N1, Stage.N2, Stage.N3)
 _STAGE_COLORS = {
@@ -36,6 +37,7 @@ _STAGE_COLORS = {
 _STAGES_HEIGHT, _LANE_HEIGHT, _AXIS_HEIGHT = 47, 12, 14
 _SIGNAL_HEIGHTS = {Role.SPO2: 30, Role.PULSE: 18, Role.POSITION: 13}
 _MOST_LANES = 4
+_NO_STAGES = Hypnogram(())
 
 _Content = Hypnogram | IndexedScoring | PositionTimes | Signal | Recording
 
@@ -66,7 +68,9 @@ class Overview(QWidget):
     def _choose_strips(self) -> None:
         session, vitals = self._session, self._session.study.vitals
         marks = self._marks
-        self._strips = [(tr("Stages"), _STAGES_HEIGHT, marks.hypnogram, None)] if marks.hypnogram else []
+        # A polysomnogram has the strip before it has stages, so that the first one does not shift the traces.
+        stages = marks.hypnogram or (_NO_STAGES if is_polysomnogram(session.recording) else None)
+        self._strips = [(tr("Stages"), _STAGES_HEIGHT, stages, None)] if stages else []
         ranked = sorted(session.lanes, key=lambda lane: lane.name not in (session.current_name, session.reference_name))
         shown = {lane.name for lane in ranked[:_MOST_LANES]}
         self._strips += [

@@ -31,7 +31,7 @@ from apneaviewer.gui.traces.marks import Marks
 from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, LANE_HEIGHT, STAGE_HEIGHT, Page, Row
 from apneaviewer.gui.traces.sheets import Request, Sheet, SheetReader
 from apneaviewer.gui.traces.sources import Sources
-from apneaviewer.model import Span
+from apneaviewer.model import Role, Span
 from apneaviewer.model.language import tr
 
 # Reading ahead waits this long, so that it does not take the interpreter from the painting of the present page.
@@ -133,6 +133,8 @@ class TraceView(QAbstractScrollArea):
 
     def _empty_rows(self, top: float, bottom: float) -> list[Row]:
         traces = self._montage.current.pane(self._upper)
+        if all(self._sources.of(trace).channel.role is not Role.POSITION for trace in traces):
+            bottom -= self.layers.foot_height
         unit = max(1.0, bottom - top) / max(sum(trace.height for trace in traces), 0.1)
         return [Row(trace, self._sources.of(trace), top, top := top + trace.height * unit) for trace in traces]
 
@@ -194,7 +196,7 @@ class TraceView(QAbstractScrollArea):
                     painter.drawImage(QPointF(GUTTER, page.rows_top), sheet.picture)
                 else:
                     painter.drawImage(
-                        page.box(page.start_s, page.end_s, page.rows_top, page.rows_bottom), sheet.picture
+                        page.box(page.start_s, page.end_s, page.rows_top, page.rows[-1].bottom), sheet.picture
                     )
             self.layers.paint_in_front(canvas, page, self._dragged)
             for overlay in self.overlays:
