@@ -3,10 +3,30 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from apneaviewer.analysis.counting import standing
-from apneaviewer.model import Episode, EpisodeType, Hypnogram, Recording, Role, Scoring, Span
+from apneaviewer.analysis.counting import counted_episodes, standing
+from apneaviewer.model import (
+    ApneaViewerError,
+    Episode,
+    EpisodeType,
+    Hypnogram,
+    Origin,
+    Recording,
+    Role,
+    RuleSet,
+    Scoring,
+    Span,
+    WindowLabel,
+)
+from apneaviewer.model.language import english
 
-KEY_NAME = "Key"
+KEY_NAME = english("Key")
+LEAST_MINUTES, MOST_MINUTES = 10, 60
+LONGEST_MINUTES = 100
+"""Of an exercise that a teacher sets: 200 epochs."""
+LEAD_IN_S, TAIL_S = 120, 60
+"""Shown around a real stretch and not marked: the baseline before it, and its last nadir."""
+BOUNDARY_TOLERANCE_S = 4.0
+"""About one breath."""
 _FEWEST_ALIKE = 3
 
 
@@ -33,6 +53,16 @@ class Cause(StrEnum):
     EXTENT = "extent"
     """Both have events, and part or join them differently."""
 
+    @property
+    def label(self) -> str:
+        return {
+            Cause.CLOSE: english("too close to call"),
+            Cause.KEY_ONLY: english("in the key alone"),
+            Cause.RULES_ONLY: english("by the rules alone"),
+            Cause.TYPE: english("key and rules differ"),
+            Cause.EXTENT: english("parted differently"),
+        }[self]
+
 
 @dataclass(frozen=True)
 class Dispute:
@@ -41,9 +71,17 @@ class Dispute:
     span: Span
     cause: Cause
     answers: tuple[EpisodeType | None, ...]
-    """All that are right. None is no event, and with it the stretch is not marked at all."""
+    """All that are right, the key's first. None is no event."""
     key_stands: bool = False
     """The teacher has overruled the dispute, so the stretch is marked by the key."""
+
+    @property
+    def is_unmarked(self) -> bool:
+        """Whether a mark and no mark are both right. Otherwise only the type is in dispute."""
+        return None in self.answers
+
+    def touches(self, span: Span) -> bool:
+        return self.span[0] < span[1] and span[0] < self.span[1]
 
 
 @dataclass(frozen=True)
@@ -67,6 +105,10 @@ class Case:
     """The types whose start and end the key's source did not record."""
 
     @property
+    def rules(self) -> RuleSet:
+        return RuleSet.from_settings({"hypopnea_rule": self.hypopnea_rule})
+
+    @property
     def arousals(self) -> tuple[Episode, ...]:
         """The key's, which the hypopnea rule needs."""
         return tuple(
@@ -83,6 +125,47 @@ class Case:
         """Those that the student sees while scoring."""
         return None if Task.STAGES in self.tasks else self.key.hypnogram
 
+    @property
+    def open_disputes(self) -> list[Dispute]:
+        """Those that no teacher has overruled."""
+        return [dispute for dispute in self.disputes or () if not dispute.key_stands]
+
+    def dispute_over(self, span: Span) -> Dispute | None:
+        """The open dispute about one of the key's episodes or windows."""
+        about_the_key = (d for d in self.open_disputes if d.answers[0] or d.span == span)
+        return next((d for d in about_the_key if d.span[0] <= span[0] and span[1] <= d.span[1]), None)
+
+    def is_marked(self, span: Span) -> bool:
+        """Whether a stretch has its middle in the marked part, and is not wholly in wake."""
+        asleep = not (stages := self.key.hypnogram) or stages.touches_sleep(*span)
+        return asleep and self.span[0] <= sum(span) / 2 <= self.span[1]
+
+    @property
+    def marked_events(self) -> list[Episode]:
+        """The key's apneas and hypopneas that count, in dispute or not."""
+        return [episode for episode in counted_episodes(self.key) if self.is_marked(span_of(episode))]
+
+    @property
+    def marked_windows(self) -> list[WindowLabel]:
+        low, high = self.span
+        return [w for w in self.key.windows if low <= w.onset_s and w.end_s <= high and w.apneic is not None]
+
+    def must_be_found(self, event: Episode | WindowLabel) -> bool:
+        return not ((dispute := self.dispute_over(span_of(event))) and dispute.is_unmarked)
+
+    @property
+    def key_events(self) -> list[Episode] | list[WindowLabel]:
+        """The marked events, or the apneic windows where the key labels windows."""
+        return self.marked_events if self.key.is_timed else [w for w in self.marked_windows if w.apneic]
+
+    @property
+    def events_to_find(self) -> int:
+        return sum(map(self.must_be_found, self.key_events))
+
+
+def span_of(item: Episode | WindowLabel) -> Span:
+    return item.onset_s, item.end_s
+
 
 def types_without_edges(key: Scoring, recording: Recording) -> tuple[EpisodeType, ...]:
     """A device that only notes the moment of an event leaves it with no length, or with the same length every time."""
@@ -93,3 +176,25 @@ def types_without_edges(key: Scoring, recording: Recording) -> tuple[EpisodeType
         if 0 in lengths or (telling and len(set(lengths)) == 1):
             found.append(kind)
     return tuple(found)
+
+
+def describe_key(key: Scoring) -> str:
+    """Without the scoring's own name, which is often the patient's file name."""
+    if key.origin is Origin.SIMULATION:
+        return english("the simulator's truth")
+    if key.review and key.review.signed_by:
+        return english("a review signed off by {name}").format(name=key.review.signed_by)
+    if key.review:
+        return english("an unsigned review")
+    if not key.is_timed:
+        return english("the window labels that came with the recording")
+    return {
+        "Expert": english("the expert's scoring that came with the recording"),
+        "Device": english("the device's own scoring that came with the recording"),
+    }.get(key.name, english("the scoring that came with the recording"))
+
+
+def check_length(seconds: float, most_minutes: int = MOST_MINUTES) -> None:
+    if not LEAST_MINUTES <= round(seconds) / 60 <= most_minutes:
+        message = english("An exercise lasts {least} to {most} minutes, and this one would last {minutes}.")
+        raise ApneaViewerError(message.format(least=LEAST_MINUTES, most=most_minutes, minutes=f"{seconds / 60:.1f}"))

@@ -1,138 +1,54 @@
-"""Stretches to practice on, each with its key: from the simulator, or cut from a real night."""
+"""Cutting cases from a night that has a key."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from random import Random
 
 from apneaviewer.analysis.counting import counted_episodes, standing
-from apneaviewer.detectors.aasm import Judge
 from apneaviewer.formats.excerpt import cut_recording, cut_scoring
 from apneaviewer.model import (
-    BELT_ROLES,
-    FLOW_ROLES,
     AnalysisOptions,
     ApneaViewerError,
     Channel,
     Episode,
     EpisodeType,
     MissingChannelError,
-    Origin,
     Recording,
     Role,
     Scoring,
     Span,
 )
+from apneaviewer.model.aliases import moved_names
 from apneaviewer.model.electrodes import electrodes_in
 from apneaviewer.model.language import english
 from apneaviewer.model.roles import ELECTRODE_ROLES
-from apneaviewer.signals.vitals import Vitals
-from apneaviewer.simulation import Kind, Profile, SimulatedNight, simulate_night
-from apneaviewer.study.study import Study
-from apneaviewer.training.case import KEY_NAME, Case, Task, types_without_edges
-from apneaviewer.training.levels import Level
+from apneaviewer.training.answers import visible_type
+from apneaviewer.training.case import (
+    KEY_NAME,
+    LEAD_IN_S,
+    LONGEST_MINUTES,
+    TAIL_S,
+    Case,
+    Task,
+    check_length,
+    describe_key,
+    types_without_edges,
+)
+from apneaviewer.training.measured import MeasuredCase
 
-LEAST_MINUTES, MOST_MINUTES = 10, 60
-LONGEST_MINUTES = 100
-"""Of an exercise that a teacher sets: 200 epochs."""
-LEAD_IN_S, TAIL_S = 120, 60
-"""Shown around a real stretch and not marked: the baseline before it, and its last nadir."""
+__getattr__ = moved_names(__name__)
+
 FASTEST_RATE_HZ = 1000.0
 """Faster channels are left out. They can be sound, and a voice identifies a person."""
 
 _BREATHING = (Task.BREATHING,)
 _STAND_IN_S = 10.0
-
-
-_CLEAR = {Kind.OBSTRUCTIVE_APNEA: 3, Kind.CENTRAL_APNEA: 2, Kind.OBSTRUCTIVE_HYPOPNEA: 2}
-_ALL = {**_CLEAR, Kind.MIXED_APNEA: 2, Kind.CENTRAL_HYPOPNEA: 1}
-# No hypopnea rests on an arousal alone, since there is no EEG in which to see one.
-LEVELS: Mapping[Level, Profile] = {
-    Level.EASY: Profile(30, _CLEAR, 0, {}, longest_run=1, length_s=(18, 32), ripple=0.005, always_asleep=True),
-    Level.MEDIUM: Profile(34, _ALL, 8, {Kind.SIGH: 1, Kind.PROBE_OFF: 1}, longest_run=4, always_asleep=True),
-    Level.HARD: Profile(
-        30,
-        {**_ALL, Kind.THREE_POINT_HYPOPNEA: 2, Kind.MIXED_HYPOPNEA: 1},
-        22,
-        {Kind.SHORT_PAUSE: 2, Kind.TWO_POINT_DIP: 2, Kind.MOVEMENT: 1, Kind.CANNULA_OFF: 1},
-        longest_run=4,
-        length_s=(12, 24),
-        ripple=0.045,
-        weak_belts=True,
-        always_asleep=True,
-    ),
-}
-
-
-@dataclass(frozen=True)
-class MeasuredCase:
-    """A case with what it takes to show and mark it."""
-
-    case: Case
-    study: Study
-    """Without the key."""
-    judge: Judge | None
-    """None where the channels allow no rule to be applied."""
-
-    @classmethod
-    def of(cls, case: Case) -> "MeasuredCase":
-        study = Study(case.recording, Vitals.read(case.recording))
-        try:
-            judge = Judge(case.recording, study.vitals, case.arousals, {"hypopnea_rule": case.hypopnea_rule})
-        except MissingChannelError:
-            judge = None
-        return cls(replace(case, key=study.measured(case.key)), study, judge)
-
-    def measure(self, span: Span) -> Episode | None:
-        return self.judge.judge(*span) if self.judge else None
-
-
-def case_of_simulation(night: SimulatedNight, title: str, keep_arousals: bool = False) -> Case:
-    episodes = tuple(e for e in night.truth.episodes if keep_arousals or e.type is not EpisodeType.AROUSAL)
-    channels = tuple(
-        channel for channel in night.recording.channels if channel.role not in (Role.POSITION, *ELECTRODE_ROLES)
-    )
-    recording = replace(night.recording, channels=channels, start=None)
-    key = Scoring(KEY_NAME, episodes, origin=Origin.SIMULATION)
-    return Case(title, describe_key(key), recording, key, (0.0, recording.duration_s))
-
-
-def simulated_case(level: Level, minutes: int, seed: int) -> Case:
-    _check_length(minutes * 60)
-    night = simulate_night(minutes / 60, seed, LEVELS[level])
-    return case_of_simulation(night, f"Simulated, {level}, {minutes} min")
-
-
-def describe_key(key: Scoring) -> str:
-    """Without the scoring's own name, which is often the patient's file name."""
-    if key.origin is Origin.SIMULATION:
-        return english("the simulator's truth")
-    if key.review and key.review.signed_by:
-        return english("a review signed off by {name}").format(name=key.review.signed_by)
-    if key.review:
-        return english("an unsigned review")
-    if not key.is_timed:
-        return english("the window labels that came with the recording")
-    return {
-        "Expert": english("the expert's scoring that came with the recording"),
-        "Device": english("the device's own scoring that came with the recording"),
-    }.get(key.name, english("the scoring that came with the recording"))
+_MOST_TRIES, _ENOUGH_EVENTS = 6, 3
 
 
 def hypopnea_rule_of(key: Scoring) -> str:
     """The recommended rule, unless the key says otherwise."""
     return "4" if key.provenance and key.provenance.hypopnea_rule.startswith("4") else "3"
-
-
-def shows_breathing(recording: Recording) -> bool:
-    return recording.channel(*FLOW_ROLES, *BELT_ROLES) is not None
-
-
-def visible_type(kind: EpisodeType, recording: Recording) -> EpisodeType:
-    """A key can rest on channels that the recording lacks, and a student is asked only what can be seen."""
-    kind = EpisodeType.HYPOPNEA if kind is EpisodeType.MIXED_HYPOPNEA else kind  # the AASM has no such type
-    if kind.is_respiratory and not shows_breathing(recording):
-        return EpisodeType.RESPIRATORY_EVENT
-    return EpisodeType.APNEA if kind.is_apnea and not recording.channel(*BELT_ROLES) else kind
 
 
 def cut_case(
@@ -151,7 +67,7 @@ def cut_case(
     shown = (float(max(0, int(span[0]) - LEAD_IN_S)), min(recording.duration_s, int(span[1]) + TAIL_S))
     excerpt = cut_recording(recording, shown, chosen)
     labels = _plain_labels(excerpt.channels)
-    names = {channel.label: label for channel, label in zip(excerpt.channels, labels, strict=True)}
+    names = {recording.channels[index].label: label for index, label in zip(chosen, labels, strict=True)}
     channels = tuple(
         Channel.from_values(label, c.unit, c.rate_hz, c.read().values, c.role)
         for c, label in zip(excerpt.channels, labels, strict=True)
@@ -160,7 +76,7 @@ def cut_case(
         replace(
             cut,
             type=visible_type(cut.type, recording),
-            channel=names.get(cut.channel, ""),
+            channel=names.get(episode.channel, ""),
             note=episode.note if keep_notes else "",
         )
         for episode in map(_with_length, standing(key.episodes, frozenset(EpisodeType) - {EpisodeType.DESATURATION}))
@@ -203,7 +119,7 @@ def exercise_case(
     recording: Recording, key: Scoring, span: Span, keep_notes: bool = False, tasks: Sequence[Task] = _BREATHING
 ) -> Case:
     span = (max(0.0, span[0]), min(recording.duration_s, span[1]))
-    _check_length(span[1] - span[0], LONGEST_MINUTES)
+    check_length(span[1] - span[0], LONGEST_MINUTES)
     if not key.is_timed:
         if not (windows := [w for w in key.windows if span[0] <= w.onset_s and w.end_s <= span[1]]):
             message = english("{name} labels no window in that stretch; choose another stretch")
@@ -213,8 +129,18 @@ def exercise_case(
 
 
 def random_case(recording: Recording, key: Scoring, minutes: int, seed: int) -> Case:
-    """A stretch around one of the key's episodes, so that there is something to find."""
-    random, (low, high) = Random(seed), keyed_span(recording, key)
+    """A stretch with something to find: of a few tries, the first with enough events that are not in dispute."""
+    check_length(minutes * 60)
+    random, tries = Random(seed), []
+    for _ in range(_MOST_TRIES):
+        tries.append(MeasuredCase.of(_around_an_event(recording, key, minutes, random)).case)
+        if tries[-1].events_to_find >= _ENOUGH_EVENTS:
+            break
+    return max(tries, key=lambda case: case.events_to_find)
+
+
+def _around_an_event(recording: Recording, key: Scoring, minutes: int, random: Random) -> Case:
+    low, high = keyed_span(recording, key)
     marks = counted_episodes(key) if key.is_timed else [window for window in key.windows if window.apneic]
     onsets = [mark.onset_s for mark in marks if low <= mark.onset_s < high]
     around_s = random.choice(onsets) if onsets else random.uniform(low, high)
@@ -228,9 +154,3 @@ def keyed_span(recording: Recording, key: Scoring) -> Span:
     """The time of which the key has something to say."""
     limits = key.options if key.is_timed else AnalysisOptions(key.windows[0].onset_s, key.windows[-1].end_s)
     return max(0.0, limits.start_s or 0.0), min(recording.duration_s, limits.end_s or recording.duration_s)
-
-
-def _check_length(seconds: float, most_minutes: int = MOST_MINUTES) -> None:
-    if not LEAST_MINUTES <= round(seconds) / 60 <= most_minutes:
-        message = english("An exercise lasts {least} to {most} minutes, and this one would last {minutes}.")
-        raise ApneaViewerError(message.format(least=LEAST_MINUTES, most=most_minutes, minutes=f"{seconds / 60:.1f}"))

@@ -1,75 +1,53 @@
-"""One stretch at a time to name. What the student gets wrong comes back more often."""
+"""A drill: a set number of stretches to name. Every kind turns up, and what the student gets wrong comes back."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
-from functools import cached_property
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from random import Random
 
-from apneaviewer.analysis.counting import counted_episodes
-from apneaviewer.model import ApneaViewerError, EpisodeType, Recording, Scoring, Span
-from apneaviewer.simulation import Kind, simulate_scenes
-from apneaviewer.training import reasons
-from apneaviewer.training.cases import (
-    LEAD_IN_S,
-    LEVELS,
-    Level,
-    MeasuredCase,
-    case_of_simulation,
-    cut_case,
-    keyed_span,
-    visible_type,
+from apneaviewer.model import ApneaViewerError, Recording, Scoring
+from apneaviewer.model.aliases import moved_names
+from apneaviewer.model.language import english
+from apneaviewer.simulation import Pattern
+from apneaviewer.training.levels import STYLES, Level
+from apneaviewer.training.questions import (
+    NO_EVENT,
+    DrillAnswer,
+    Question,
+    keyed_stretches,
+    real_questions,
+    simulated_questions,
 )
-from apneaviewer.training.marking import names_it, taught_type
 
-CHOICES = (EpisodeType.OBSTRUCTIVE_APNEA, EpisodeType.CENTRAL_APNEA, EpisodeType.MIXED_APNEA, EpisodeType.HYPOPNEA)
-"""Besides no event."""
+__getattr__ = moved_names(__name__)
 
+_LEAST_LENGTH = 12
+_REPEATS = 4
+"""The least room that a drill has for kinds to come back."""
+_FEW = 3
 _REMEMBERED = 4
 _WEIGHT_OF_A_MISS = 3
-_QUIET_S, _QUIET_MARGIN_S = 20, 30
-_STORIES: dict[str, str] = {
-    EpisodeType.RESPIRATORY_EVENT: "There is an event here whose type cannot be told, so any type is right.",
-    EpisodeType.APNEA: "The kind of apnea cannot be told here, so any apnea is right.",
-    Kind.NORMAL: "This is ordinary breathing.",
-    Kind.SHORT_PAUSE: "The pause is too short to score.",
-    Kind.TWO_POINT_DIP: "The breaths are small enough for a hypopnea, but nothing confirms it.",
-    Kind.SIGH: "This is a sigh: one large breath.",
-    Kind.MOVEMENT: "The sleeper moved, which shakes every sensor at once.",
-    Kind.PROBE_OFF: "The oximeter's probe was off, while breathing went on.",
-    Kind.CANNULA_OFF: "The nasal cannula gave no signal, while the thermistor shows that breathing went on.",
-}
 
 
-@dataclass(frozen=True)
-class DrillAnswer:
-    when: datetime
-    kind: str
-    """What was shown. Finer than the type, so that the very look-alike that misled comes back."""
-    expected: EpisodeType | None
-    """None is no event."""
-    right: bool
+class Drill:
+    """Making a question takes a moment, so do it in a worker."""
 
+    def __init__(self, supplies: Mapping[str, Iterator[Question]], random: Random, length: int = 0) -> None:
+        """`supplies` give the questions of each kind. By default, the length follows from the number of kinds."""
+        self._supplies, self._random = dict(supplies), random
+        self._asked: list[str] = []
+        self.length = length or max(_LEAST_LENGTH, len(supplies) + _REPEATS)
 
-@dataclass(frozen=True)
-class Question:
-    measured: MeasuredCase
-    kind: str
-    expected: EpisodeType | None
-
-    def answer(self, given: EpisodeType | None) -> DrillAnswer:
-        right = names_it(given, self.expected) if given and self.expected else given is self.expected
-        return DrillAnswer(datetime.now().astimezone().replace(microsecond=0), self.kind, self.expected, right)
-
-    @cached_property
-    def stretch(self) -> Span:
-        """What the explanation measures."""
-        case = self.measured.case
-        return reasons.likeliest_stretch(self.measured, case.span) if self.expected and case.key.windows else case.span
-
-    def explanation(self) -> str:
-        story = _STORIES.get(self.kind, "")
-        return f"{story} {reasons.evidence_for(self.measured, self.stretch, self.expected)}".strip()
+    def next_question(self, history: Sequence[DrillAnswer]) -> Question | None:
+        """None when the drill is over. A night with few plain events can end it early."""
+        while self._supplies and (left := self.length - len(self._asked)):
+            unseen = [kind for kind in self._supplies if kind not in self._asked]
+            is_due = self._random.random() < len(unseen) / left
+            kind = choose_kind(unseen if is_due else self._supplies, history, self._random)
+            if question := next(self._supplies[kind], None):
+                self._asked.append(kind)
+                return question
+            del self._supplies[kind]
+        return None
 
 
 def choose_kind(kinds: Collection[str], history: Sequence[DrillAnswer], random: Random) -> str:
@@ -78,52 +56,49 @@ def choose_kind(kinds: Collection[str], history: Sequence[DrillAnswer], random: 
     return random.choices(list(kinds), [1 + _WEIGHT_OF_A_MISS * answers.count(False) for answers in recent])[0]
 
 
+def simulated_drill(level: Level, seed: int) -> Drill:
+    style, random = STYLES[level], Random(seed)
+    patterns = (*style.events, *style.loners, Pattern.NORMAL)
+    return Drill({pattern.value: simulated_questions(Level(level), pattern, random) for pattern in patterns}, random)
+
+
+def real_drill(recording: Recording, key: Scoring, seed: int) -> Drill:
+    """Raises ApneaViewerError if the night has no event to ask about."""
+    random = Random(seed)
+    supplies = _real_supplies(recording, key, random)
+    firsts = {kind: list(islice(supply, _FEW)) for kind, supply in supplies.items()}
+    events = [len(questions) for kind, questions in firsts.items() if kind != NO_EVENT]
+    if not any(events):
+        raise _nothing_to_ask(key)
+    length = 2 * sum(events) if max(events) < _FEW else 0  # or nearly every answer would be "no event"
+    return Drill({kind: chain(first, supplies[kind]) for kind, first in firsts.items() if first}, random, length)
+
+
 def simulated_question(level: Level, history: Sequence[DrillAnswer], seed: int) -> Question:
-    profile = LEVELS[level]
-    kind = Kind(choose_kind((*profile.events, *profile.look_alikes, Kind.NORMAL), history, Random(seed)))
-    night = simulate_scenes([kind], seed, profile)
-    (scene,) = night.scenes
-    case = replace(case_of_simulation(night, f"Simulated, {level}"), span=(scene.start_s, scene.end_s))
-    expected = next((taught_type(episode.type) for episode in case.key.episodes if episode.counts), None)
-    return Question(MeasuredCase.of(case), kind.value, expected)
+    """One question, outside any drill."""
+    question = simulated_drill(level, seed).next_question(history)
+    assert question
+    return question
 
 
 def real_question(recording: Recording, key: Scoring, history: Sequence[DrillAnswer], seed: int) -> Question:
-    random, stretches = Random(seed), _stretches(recording, key)
-    if not stretches:
-        raise ApneaViewerError(f"{key.name} has no stretch that would make a question")
-    kind = choose_kind(stretches, history, random)
-    case = cut_case(recording, key, random.choice(stretches[kind]))
-    return Question(MeasuredCase.of(case), kind, None if kind == "no_event" else EpisodeType(kind))
+    """One question, outside any drill."""
+    random = Random(seed)
+    if question := Drill(_real_supplies(recording, key, random), random).next_question(history):
+        return question
+    raise _nothing_to_ask(key)
 
 
-def _stretches(recording: Recording, key: Scoring) -> dict[str, list[Span]]:
-    """By type. A stretch of no event lies in sleep, well away from all that the key marks."""
-    low, high = keyed_span(recording, key)
-    found: list[tuple[str, Span]]
-    if key.is_timed:
-        found = [
-            (taught_type(visible_type(e.type, recording)).value, (e.onset_s, e.end_s))
-            for e in counted_episodes(key)
-            if e.duration_s
-        ]
-        busy = {
-            step
-            for e in key.episodes
-            for step in range(
-                int(e.onset_s - _QUIET_MARGIN_S) // _QUIET_S, int(e.end_s + _QUIET_MARGIN_S) // _QUIET_S + 1
-            )
-        }
-        quiet = (float(step * _QUIET_S) for step in range(int(high) // _QUIET_S) if step not in busy)
-        found += [
-            ("no_event", (t, t + _QUIET_S)) for t in quiet if not key.hypnogram or key.hypnogram.stage_at(t).is_sleep
-        ]
-    else:
-        kinds = {True: EpisodeType.RESPIRATORY_EVENT.value, False: "no_event"}
-        found = [(kinds[w.apneic], (w.onset_s, w.end_s)) for w in key.windows if w.apneic is not None]
-    stretches: dict[str, list[Span]] = {}
-    for kind, span in found:
-        in_gap = any(start_s < span[1] and span[0] < end_s for start_s, end_s in recording.gaps)
-        if max(low, LEAD_IN_S) <= span[0] and span[1] <= high and not in_gap:
-            stretches.setdefault(kind, []).append(span)
-    return stretches
+def _real_supplies(recording: Recording, key: Scoring, random: Random) -> dict[str, Iterator[Question]]:
+    return {
+        kind: real_questions(recording, key, kind, random.sample(spans, len(spans)))
+        for kind, spans in keyed_stretches(recording, key).items()
+    }
+
+
+def _nothing_to_ask(key: Scoring) -> ApneaViewerError:
+    message = english(
+        "{name} has no event that these channels plainly show by the published rules, so it makes no drill. "
+        "Choose other cases."
+    )
+    return ApneaViewerError(message.format(name=key.name))

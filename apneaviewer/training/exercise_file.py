@@ -16,8 +16,8 @@ from apneaviewer.model.roles import ELECTRODE_ROLES
 from apneaviewer.storage.documents import write_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import parse_document
-from apneaviewer.training.case import Case, Dispute, Task, types_without_edges
-from apneaviewer.training.cases import FASTEST_RATE_HZ, LEAD_IN_S, LONGEST_MINUTES, TAIL_S
+from apneaviewer.training.case import LEAD_IN_S, LONGEST_MINUTES, TAIL_S, Case, Dispute, Task, types_without_edges
+from apneaviewer.training.cases import FASTEST_RATE_HZ
 
 SUFFIX = ".apnea-exercise"
 KIND, _VERSION = "exercise", 2
@@ -122,6 +122,8 @@ def case_from_plain(plain: dict[str, Any]) -> Case:
     channels = tuple(_channel(signal, stored.duration_s) for signal in stored.signals)
     recording = Recording("Exercise", channels, stored.duration_s, gaps=stored.gaps, simulated=stored.simulated)
     answers = from_plain(_Answers, json.loads(_unpack(stored.answers, _MOST_KEY_BYTES)))
+    if not all(dispute.answers and dispute.span[0] < dispute.span[1] for dispute in answers.disputes or ()):
+        raise ValueError(english("a disputed stretch is empty, or has no right answer"))
     return Case(
         stored.title,
         stored.source,

@@ -7,12 +7,17 @@ from pathlib import Path
 
 from apneaviewer.formats.common.limits import read_whole
 from apneaviewer.model import FormatError, Role, Span
+from apneaviewer.model.language import english, translate
 from apneaviewer.model.paths import data_folder, resource_path
-from apneaviewer.simulation import Kind, Scene, simulate_scenes
+from apneaviewer.simulation import Kind, Passage, Pattern, Scene, simulate_patterns, simulate_scenes
 from apneaviewer.storage.records import from_plain
-from apneaviewer.training.cases import LEVELS, Level, MeasuredCase, case_of_simulation
+from apneaviewer.training.case import span_of
+from apneaviewer.training.levels import LEVELS, STYLES, Level
+from apneaviewer.training.measured import MeasuredCase
+from apneaviewer.training.simulated import case_of_simulation, measure_stretch
 
-VERSION = 1
+VERSION = 2
+"""Lessons of version 1 keep the plainer traces that they were written for."""
 _MOST_SCENES = 40
 _NEARBY_S, _EDGE_S = 25.0, 2.5
 
@@ -29,6 +34,7 @@ class Place(StrEnum):
     AFTER = "after"
     NADIR = "nadir"
     ALL = "all"
+    AROUSAL = "arousal"
 
 
 @dataclass(frozen=True)
@@ -46,12 +52,17 @@ class Step:
 class Lesson:
     version: int
     title: str
-    scenes: tuple[Kind, ...]
+    scenes: tuple[str, ...]
+    """Each is a Pattern, or in version 1 a Kind."""
     steps: tuple[Step, ...]
     seed: int = 0
     level: Level = Level.MEDIUM
     name: str = ""
     """The file's, by which lessons are ordered and remembered."""
+    run: bool = False
+    """The scenes follow one another with no steady breathing between them."""
+    pap: bool = False
+    eeg: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,19 +71,23 @@ class StagedLesson:
 
     lesson: Lesson
     measured: MeasuredCase
-    scenes: tuple[Scene, ...]
+    scenes: tuple[Scene | Passage, ...]
 
     @classmethod
     def of(cls, lesson: Lesson) -> "StagedLesson":
-        night = simulate_scenes(lesson.scenes, lesson.seed, LEVELS[lesson.level])
-        case = case_of_simulation(night, lesson.title, keep_arousals=Kind.AROUSAL_HYPOPNEA in lesson.scenes)
-        return cls(lesson, MeasuredCase.of(case), night.scenes)
+        if lesson.version == 1:
+            night = simulate_scenes(list(map(Kind, lesson.scenes)), lesson.seed, LEVELS[lesson.level])
+            case = case_of_simulation(night, lesson.title, keep_arousals=Kind.AROUSAL_HYPOPNEA in lesson.scenes)
+            return cls(lesson, MeasuredCase.of(case), night.scenes)
+        style = replace(STYLES[lesson.level], pap=lesson.pap, eeg=lesson.eeg)
+        stretch = simulate_patterns(list(map(Pattern, lesson.scenes)), lesson.seed, style, lesson.run)
+        return cls(lesson, measure_stretch(stretch, lesson.title), stretch.passages)
 
     def text(self, step: Step) -> str:
-        """With {events}, {minutes} and {index} filled in from the trace."""
+        """In the user's language, with {events}, {minutes} and {index} filled in from the trace."""
         case = self.measured.case
         events, minutes = sum(episode.counts for episode in case.key.episodes), round(case.span[1] / 60, 1)
-        text = step.text.strip()
+        text = translate(step.text.strip())
         for name, value in (("events", events), ("minutes", minutes), ("index", round(events * 60 / minutes))):
             text = text.replace(f"{{{name}}}", f"{value:g}")
         return text
@@ -82,6 +97,7 @@ class StagedLesson:
         start_s, end_s, middle_s = scene.start_s, scene.end_s, (scene.start_s + scene.end_s) / 2
         ruled = self.measured.measure((start_s, end_s))
         nadir_s = (ruled and ruled.nadir_time_s) or end_s
+        arousals = (span_of(arousal) for arousal in self.measured.case.arousals if arousal.end_s > start_s)
         return {
             Place.SCENE: (start_s, end_s),
             Place.BEFORE: (start_s - _NEARBY_S, start_s),
@@ -90,8 +106,9 @@ class StagedLesson:
             Place.SECOND_HALF: (middle_s, end_s),
             Place.END: (end_s - _EDGE_S, end_s + _EDGE_S),
             Place.AFTER: (end_s, end_s + _NEARBY_S),
-            Place.NADIR: (nadir_s - _NEARBY_S / 2, nadir_s + _NEARBY_S),
+            Place.NADIR: (nadir_s - _NEARBY_S / 2, nadir_s + _NEARBY_S / 2),
             Place.ALL: (self.scenes[0].start_s, self.scenes[-1].end_s),
+            Place.AROUSAL: next(arousals, (end_s, end_s + _EDGE_S)),
         }[step.at]
 
 
@@ -115,13 +132,16 @@ def find_lessons() -> tuple[list[Lesson], list[str]]:
 def read_lesson(path: Path) -> Lesson:
     try:
         plain = tomllib.loads(read_whole(path).decode("utf-8-sig"))
-        if plain.get("version") != VERSION:
-            raise ValueError(f"this apneaviewer reads lessons with version = {VERSION}")
+        if plain.get("version") not in (1, VERSION):
+            raise ValueError(english("this apneaviewer reads lessons with version = 1 or 2"))
         lesson = from_plain(Lesson, plain)
+        if lesson.version == 1 and (lesson.run or lesson.pap or lesson.eeg):
+            raise ValueError(english("run, pap and eeg need version = 2"))
+        scenes = tuple(map(Kind if lesson.version == 1 else Pattern, lesson.scenes))
         if not lesson.steps or not 1 <= len(lesson.scenes) <= _MOST_SCENES:
-            raise ValueError(f"it needs a step, and 1 to {_MOST_SCENES} scenes")
+            raise ValueError(english("it needs a step, and 1 to {most} scenes").format(most=_MOST_SCENES))
         if any(not 1 <= step.scene <= len(lesson.scenes) for step in lesson.steps):
-            raise ValueError(f"a step's scene must be from 1 to {len(lesson.scenes)}")
+            raise ValueError(english("a step's scene must be from 1 to {last}").format(last=len(scenes)))
     except (ValueError, RecursionError) as error:
-        raise FormatError(f"{path}: not a usable lesson: {error}") from error
-    return replace(lesson, name=path.stem)
+        raise FormatError(english("{path}: not a usable lesson: {cause}").format(path=path, cause=error)) from error
+    return replace(lesson, scenes=scenes, name=path.stem)

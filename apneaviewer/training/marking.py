@@ -1,19 +1,22 @@
 """A student's scoring against the key, with a measured reason for each mistake."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from operator import attrgetter
 
-from apneaviewer.analysis.agreement import compare, pair_episodes
-from apneaviewer.analysis.counting import counted_episodes
+from apneaviewer.analysis.agreement import compare
 from apneaviewer.model import AnalysisOptions, Episode, EpisodeType, Scoring, Span
+from apneaviewer.model.aliases import moved_names
+from apneaviewer.model.language import english
 from apneaviewer.training import reasons
-from apneaviewer.training.cases import MeasuredCase, shows_breathing
+from apneaviewer.training.answers import is_among, taught_type
+from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Dispute, span_of
+from apneaviewer.training.disputes import of_unkeyed_stretch
+from apneaviewer.training.matching import match, ruled_events
+from apneaviewer.training.measured import MeasuredCase
 
-BOUNDARY_TOLERANCE_S = 4.0
-"""About one breath."""
+__getattr__ = moved_names(__name__)
 
 
 class Fault(StrEnum):
@@ -24,7 +27,12 @@ class Fault(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.replace("_", " ").capitalize()
+        return {
+            Fault.MISSED: english("Missed"),
+            Fault.FALSE: english("False"),
+            Fault.WRONG_TYPE: english("Wrong type"),
+            Fault.BOUNDARY: english("Boundary"),
+        }[self]
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,8 @@ class Marks:
     key_index: float | None = None
     by_type: tuple[tuple[EpisodeType, int, int], ...] = ()
     """For each type in the key: how many were found and named rightly, and how many there were."""
+    disputed: int = 0
+    """The stretches that had more than one right answer."""
 
     @property
     def index_error(self) -> float | None:
@@ -69,98 +79,118 @@ class Marking:
     marks: Marks
     mistakes: tuple[Mistake, ...]
     """In order of time."""
-
-
-def taught_type(kind: EpisodeType) -> EpisodeType:
-    """The rules leave the subtypes of hypopnea optional, so they are not marked."""
-    return EpisodeType.HYPOPNEA if kind.is_hypopnea else kind
-
-
-def names_it(given: EpisodeType, expected: EpisodeType) -> bool:
-    """An answer must say at least as much as the key does."""
-    if expected is EpisodeType.RESPIRATORY_EVENT:
-        return given.is_respiratory
-    return given.is_apnea if expected is EpisodeType.APNEA else taught_type(given) is taught_type(expected)
+    disputes: tuple[Dispute, ...] = ()
+    """The stretches that had more than one right answer, in order of time."""
 
 
 def mark(measured: MeasuredCase, episodes: Sequence[Episode]) -> Marking:
-    """Only apneas and hypopneas are marked."""
+    """Only apneas and hypopneas are marked, and only where the key and the published rules agree."""
     own = [episode for episode in episodes if episode.counts]
-    marks, mistakes = (_by_episode if measured.case.key.is_timed else _by_window)(measured, own)
-    return Marking(marks, tuple(sorted(mistakes, key=attrgetter("span"))))
+    marks, mistakes, excused = (_by_episode if measured.case.key.is_timed else _by_window)(measured, own)
+    disputes = tuple(sorted({*measured.case.open_disputes, *excused}, key=attrgetter("span")))
+    marks = replace(marks, disputed=len(disputes))
+    return Marking(marks, tuple(sorted(mistakes, key=attrgetter("span"))), disputes)
 
 
-def _span(episode: Episode) -> Span:
-    return episode.onset_s, episode.end_s
+def _excuse(measured: MeasuredCase, own: Episode) -> Dispute | None:
+    """Why a mark for which the key has no episode is not false: it lies in a dispute, or meets the rules itself."""
+    case, span = measured.case, span_of(own)
+    touched = [dispute for dispute in case.disputes or () if dispute.touches(span)]
+    if dispute := next((d for d in touched if d.is_unmarked and not d.key_stands), None):
+        return dispute
+    if touched or not measured.referee:
+        return None
+    if measured.judge and any(own.overlap_s(*span_of(e)) for e in case.key.episodes if e.counts):
+        return None  # a second mark on one event
+    dispute = of_unkeyed_stretch(span, measured.referee)
+    if dispute and not measured.judge:  # it stands for a dip, which the key or another dispute has
+        nadir_s = measured.referee.measure(span).nadir_time_s or 0
+        return next((d for d in case.open_disputes if d.span[0] <= nadir_s <= d.span[1] and not d.answers[0]), None)
+    return dispute
 
 
-def _by_episode(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[Mistake]]:
+def _edge_errors(measured: MeasuredCase, own: Episode, key: Episode) -> tuple[float, float] | None:
+    """Of start and end, each from the key's edge or the rules', whichever is nearer. None where edges are unknown."""
+    if not measured.judge or key.type in measured.case.without_edges:
+        return None
+    places = (key, *ruled_events(measured, key))
+    return min(abs(own.onset_s - e.onset_s) for e in places), min(abs(own.end_s - e.end_s) for e in places)
+
+
+def _by_episode(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[Mistake], list[Dispute]]:
     case = measured.case
-    key, counted = [e for e in case.key.episodes if e.counts], counted_episodes(case.key)
-
-    def is_marked(episode: Episode) -> bool:
-        asleep = not (stages := case.key.hypnogram) or stages.touches_sleep(*_span(episode))
-        return asleep and case.span[0] <= episode.onset_s + episode.duration_s / 2 <= case.span[1]
-
+    required = [episode for episode in case.marked_events if case.must_be_found(episode)]
     # Pairing comes first, so that an episode on the stretch's edge is in or out for both sides alike.
-    partners = dict(pair_episodes(own, key))
-    marked = [j for j, episode in enumerate(key) if is_marked(episode) and episode in counted]
-    pairs = [(own[i], key[j]) for i, j in partners.items() if j in marked]
-    missed = [key[j] for j in marked if j not in partners.values()]
-    false = [episode for i, episode in enumerate(own) if i not in partners and is_marked(episode)]
-    mistyped = [(ours, theirs) for ours, theirs in pairs if not names_it(ours.type, theirs.type)]
-    errors = [(abs(ours.onset_s - theirs.onset_s), abs(ours.end_s - theirs.end_s)) for ours, theirs in pairs]
-    tolerance_s = BOUNDARY_TOLERANCE_S if shows_breathing(case.recording) else math.inf
-    misplaced = [pair for pair, error in zip(pairs, errors, strict=True) if max(error) > tolerance_s]
-    mistakes = [Mistake(Fault.MISSED, _span(e), reasons.for_missed(measured, e), key=e) for e in missed]
-    mistakes += [Mistake(Fault.FALSE, _span(e), reasons.for_false(measured, e), own=e) for e in false]
-    mistakes += [Mistake(Fault.WRONG_TYPE, _span(k), reasons.for_type(measured, o, k), o, k) for o, k in mistyped]
-    mistakes += [Mistake(Fault.BOUNDARY, _span(k), reasons.for_boundary(measured, o, k), o, k) for o, k in misplaced]
+    partners = match(measured, own, [episode for episode in case.key.episodes if episode.counts], required)
+    pairs = [(own[partners[key]], key) for key in required if key in partners]
+    missed = [key for key in required if key not in partners]
+    extra = [e for index, e in enumerate(own) if index not in partners.values() and case.is_marked(span_of(e))]
+    excuses = {episode: _excuse(measured, episode) for episode in extra}
+    false = [episode for episode in extra if not excuses[episode]]
 
+    def is_named_rightly(ours: Episode, key: Episode) -> bool:
+        return is_among(ours.type, dispute.answers if (dispute := case.dispute_over(span_of(key))) else [key.type])
+
+    mistyped = [pair for pair in pairs if not is_named_rightly(*pair)]
+    errors = {pair: error for pair in pairs if (error := _edge_errors(measured, *pair))}
+    misplaced = [pair for pair, error in errors.items() if max(error) > BOUNDARY_TOLERANCE_S]
+    mistakes = [Mistake(Fault.MISSED, span_of(e), reasons.for_missed(measured, e), key=e) for e in missed]
+    mistakes += [Mistake(Fault.FALSE, span_of(e), reasons.for_false(measured, e), own=e) for e in false]
+    mistakes += [Mistake(Fault.WRONG_TYPE, span_of(k), reasons.for_type(measured, o, k), o, k) for o, k in mistyped]
+    mistakes += [Mistake(Fault.BOUNDARY, span_of(k), reasons.for_boundary(measured, o, k), o, k) for o, k in misplaced]
+
+    # A mark whose edges are not marked agrees with the key in every epoch.
+    placed = (ours if (ours, key) in errors else key for ours, key in pairs)
     agreement = compare(
         case.recording,
-        Scoring("", (*(ours for ours, _ in pairs), *false)),
-        replace(case.key, episodes=tuple(key[j] for j in marked), options=AnalysisOptions(*case.span)),
+        Scoring("", (*placed, *false)),
+        replace(case.key, episodes=tuple(required), options=AnalysisOptions(*case.span)),
     )
     epochs = agreement.windows
     hours = (epochs.tp + epochs.fp + epochs.fn + (epochs.tn or 0)) * agreement.window_s / 3600
-    asked = len(marked) + len(false)
-    expected = [taught_type(key[j].type) for j in marked]
-    named = [taught_type(theirs.type) for ours, theirs in pairs if (ours, theirs) not in mistyped]
+    asked, in_key = len(required) + len(false), len(case.marked_events)
+    expected = [taught_type(key.type) for key in required]
+    named = [taught_type(key.type) for ours, key in pairs if (ours, key) not in mistyped]
     marks = Marks(
         100 * (len(pairs) - len({*mistyped, *misplaced})) / asked if asked else 100.0,
         len(pairs),
         len(missed),
         len(false),
         wrong_type=len(mistyped),
-        boundary=len(misplaced),
-        boundary_error_s=sum(map(sum, errors)) / (2 * len(errors)) if errors else None,
+        boundary=len(misplaced) if measured.judge else None,
+        boundary_error_s=sum(map(sum, errors.values())) / (2 * len(errors)) if errors else None,
         f1=2 * len(pairs) / (len(pairs) + asked) if asked else None,
         kappa=agreement.windows.measures()["kappa"],
-        index=(len(pairs) + len(false)) / hours if hours else None,
-        key_index=len(marked) / hours if hours else None,
+        index=(in_key - len(missed) + len(false)) / hours if hours else None,
+        key_index=in_key / hours if hours else None,
         by_type=tuple((kind, named.count(kind), expected.count(kind)) for kind in EpisodeType if kind in expected),
     )
-    return marks, mistakes
+    return marks, mistakes, list(filter(None, excuses.values()))
 
 
-def _by_window(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[Mistake]]:
+def _by_window(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[Mistake], list[Dispute]]:
     """A window is called apneic when one of the student's episodes reaches into it."""
-    case, mistakes = measured.case, []
-    low, high = case.span
-    windows = tuple(w for w in case.key.windows if low <= w.onset_s and w.end_s <= high and w.apneic is not None)
-    for window in windows:
-        span = (window.onset_s, window.end_s)
+    case, mistakes, excused, windows = measured.case, [], [], []
+    for window in filter(case.must_be_found, case.marked_windows):
+        span = span_of(window)
         inside = next((episode for episode in own if episode.overlap_s(*span)), None)
         if window.apneic and not inside:
             within = reasons.likeliest_stretch(measured, span)
             mistakes.append(Mistake(Fault.MISSED, span, reasons.for_missed_window(measured, within), within=within))
         elif inside and not window.apneic:
-            mistakes.append(
-                Mistake(Fault.FALSE, span, reasons.for_false(measured, inside), inside, within=_span(inside))
-            )
-    counts = compare(case.recording, Scoring("", tuple(own)), replace(case.key, windows=windows or case.key.windows))
-    figures = counts.windows.measures() if windows else {}
+            overruled = any(dispute.span == span for dispute in case.disputes or ())
+            if (
+                measured.referee
+                and not overruled
+                and (dispute := of_unkeyed_stretch(span_of(inside), measured.referee))
+            ):
+                excused.append(replace(dispute, span=span))
+                continue
+            reason = reasons.for_false(measured, inside)
+            mistakes.append(Mistake(Fault.FALSE, span, reason, inside, within=span_of(inside)))
+        windows.append(window)
+    key = replace(case.key, windows=tuple(windows))
+    figures = compare(case.recording, Scoring("", tuple(own)), key).windows.measures() if windows else {}
     apneic, missed = sum(bool(w.apneic) for w in windows), sum(m.fault is Fault.MISSED for m in mistakes)
     marks = Marks(
         100 * (1 - len(mistakes) / max(1, len(windows))),
@@ -171,4 +201,4 @@ def _by_window(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[
         f1=figures.get("f1"),
         kappa=figures.get("kappa"),
     )
-    return marks, mistakes
+    return marks, mistakes, excused

@@ -15,7 +15,7 @@ from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import SafeFile, parse_document
 from apneaviewer.training import exercise_file
 from apneaviewer.training.case import Case
-from apneaviewer.training.drill import DrillAnswer
+from apneaviewer.training.questions import DrillAnswer
 from apneaviewer.training.results import Result
 
 _KIND, _VERSION = "progress", 2
@@ -135,6 +135,14 @@ class ProgressFile:
         """The exercise is finished. Its case is kept, so that the result can be replayed and handed in later."""
         self._to_keep.append((_kept_path(result.case_digest), case))
         self.record = replace(self.record, results=(*self.record.results, result), unfinished=None)
+
+    def is_unfinished(self, case: Case) -> bool:
+        """Whether this is the very exercise that is under way."""
+        if not self.record.unfinished or self.record.unfinished.exercise_id != exercise_file.case_id(case):
+            return False
+        with suppress(FormatError):
+            return exercise_file.case_digest(self.unfinished_case()) == exercise_file.case_digest(case)
+        return False
 
     def unfinished_case(self) -> Case:
         case = self._case or exercise_file.read_exercise(self._case_path)

@@ -1,83 +1,159 @@
-"""Why an answer is wrong, in what the signals show. Where they side with the student against the key, that is said."""
+"""Why an answer is right or wrong, in what the signals show by the published rules. All is in the user's language."""
 
 from apneaviewer.model import Episode, EpisodeType, Span
-from apneaviewer.training.cases import MeasuredCase
+from apneaviewer.model.language import english, tr, translate
+from apneaviewer.training.answers import Answer, is_among, taught_type
+from apneaviewer.training.case import Cause, Dispute, span_of
+from apneaviewer.training.measured import MeasuredCase
 
-_DISPUTED = "The rules as measured here differ from the key. Scorers do disagree, so talk this one over."
-_NOT_MEASURED = "These channels do not allow the rules to be applied, so there is only the key's word."
+_NAMES = {
+    None: english("no event"),
+    EpisodeType.OBSTRUCTIVE_APNEA: english("an obstructive apnea"),
+    EpisodeType.CENTRAL_APNEA: english("a central apnea"),
+    EpisodeType.MIXED_APNEA: english("a mixed apnea"),
+    EpisodeType.APNEA: english("an apnea"),
+    EpisodeType.HYPOPNEA: english("a hypopnea"),
+    EpisodeType.RESPIRATORY_EVENT: english("a respiratory event"),
+}
+_CAUSES = {
+    Cause.CLOSE: english("This call is too close to make: careful scorers would decide it either way."),
+    Cause.KEY_ONLY: english(
+        "The key has an event here that these channels do not show. Its scorer may have seen other channels."
+    ),
+    Cause.RULES_ONLY: english("The rules find an event here, and the key has none."),
+    Cause.TYPE: english("The key and the rules give this event different types."),
+    Cause.EXTENT: english("The key and the rules part the breathing here into different events."),
+}
 _FINDINGS_IN_VERDICT = 2
 """Baseline and drop come first among the findings, and the verdict already gives the drop."""
 
 
-def named(kind: EpisodeType) -> str:
+def named(kind: Answer) -> str:
     """`an obstructive apnea`."""
+    if name := _NAMES.get(kind and taught_type(kind)):
+        return translate(name)
+    assert kind
     return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind.label.lower()}"
+
+
+def either(answers: tuple[Answer, ...]) -> str:
+    """`a hypopnea or no event`."""
+    first, *rest = answers
+    return tr("{one} or {other}").format(one=named(first), other=either(tuple(rest))) if rest else named(first)
+
+
+def _paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
+
+
+def measurements(measured: MeasuredCase, span: Span) -> str:
+    """What the rules make of a stretch."""
+    ruled = measured.measure(span)
+    if not ruled or not ruled.evidence:
+        return tr("These channels do not allow the rules to be applied, so there is only the key's word.")
+    least_s = measured.case.rules.least_duration_s
+    if measured.judge and ruled.type is EpisodeType.OTHER and ruled.duration_s < least_s:
+        text = tr("This stretch lasts {seconds} s, and an event needs {least} s.")
+        return text.format(seconds=f"{min(ruled.duration_s, least_s - 0.1):.1f}", least=f"{least_s:g}")
+    return " ".join(map(translate, (ruled.evidence.verdict, *ruled.evidence.findings[_FINDINGS_IN_VERDICT:])))
 
 
 def evidence_for(measured: MeasuredCase, span: Span, expected: EpisodeType | None) -> str:
     """`expected` is what the key makes of the stretch; None for no event."""
-    ruled = measured.measure(span)
-    if not ruled or not ruled.evidence:
-        return _NOT_MEASURED
-    met = ruled.type.is_respiratory
-    details = ruled.evidence.findings[_FINDINGS_IN_VERDICT:] if ruled.type.is_apnea else ()
-    disputed = met != (expected is not None) or (expected is not None and _conflict(ruled.type, expected))
-    return " ".join((ruled.evidence.verdict, *details, *[_DISPUTED] * disputed))
-
-
-def _conflict(ruled: EpisodeType, expected: EpisodeType) -> bool:
-    vague = {ruled, expected} & {EpisodeType.APNEA, EpisodeType.RESPIRATORY_EVENT}
-    if EpisodeType.RESPIRATORY_EVENT in vague:
-        return False
-    return ruled.is_apnea != expected.is_apnea or (ruled.is_apnea and not vague and ruled is not expected)
+    ruled, text = measured.measure(span), measurements(measured, span)
+    if not ruled or is_among(ruled.type if ruled.type.is_respiratory else None, [expected]):
+        return text
+    if any(dispute.key_stands and dispute.touches(span) for dispute in measured.case.disputes or ()):
+        return _paragraphs(text, tr("The rules as measured here differ from the key, and the teacher chose the key."))
+    return _paragraphs(text, tr("The rules as measured here differ from the key."))
 
 
 def _of_key(measured: MeasuredCase, key: Episode) -> str:
-    note = f"\n\nThe teacher's note: {key.note}" if key.note else ""
-    return evidence_for(measured, (key.onset_s, key.end_s), key.type) + note
+    note = tr("The teacher's note: {note}").format(note=key.note) if key.note else ""
+    if dispute := measured.case.dispute_over(span_of(key)):
+        either_way = tr("It may be called {events}.").format(events=either(dispute.answers))
+        return _paragraphs(measurements(measured, span_of(key)), either_way, note)
+    return _paragraphs(evidence_for(measured, span_of(key), key.type), note)
 
 
 def for_missed(measured: MeasuredCase, key: Episode) -> str:
-    return f"The key has {named(key.type)} of {key.duration_s:.0f} s here.\n\n{_of_key(measured, key)}"
+    return _paragraphs(tr("The key has {event} here.").format(event=named(key.type)), _of_key(measured, key))
 
 
 def for_false(measured: MeasuredCase, own: Episode) -> str:
-    span = (own.onset_s, own.end_s)
+    span = span_of(own)
     shared = [episode for episode in measured.case.key.episodes if episode.overlap_s(*span)]
-    if key := next((episode for episode in shared if episode.counts), None):
-        return (
-            f"Your mark of {own.duration_s:.0f} s shares {key.overlap_s(*span):.0f} s with {named(key.type)} of "
-            f"{key.duration_s:.0f} s in the key. Each episode takes one mark, from its start to its end.\n\n"
-            f"{_of_key(measured, key)}"
-        )
-    has = "an artifact" if any(episode.type is EpisodeType.ARTIFACT for episode in shared) else "no event"
-    return f"You scored {named(own.type)}, and the key has {has} here.\n\n{evidence_for(measured, span, None)}"
+    if measured.judge and (key := next((episode for episode in shared if episode.counts), None)):
+        text = tr("This mark overlaps {event} in the key. Each episode takes one mark, from its start to its end.")
+        return _paragraphs(text.format(event=named(key.type)), measurements(measured, span))
+    if any(episode.type is EpisodeType.ARTIFACT for episode in shared):
+        text = tr("This is marked as {event}, and the key has an artifact here.")
+    else:
+        text = tr("This is marked as {event}, and the key has no event here.")
+    return _paragraphs(text.format(event=named(own.type)), evidence_for(measured, span, None))
 
 
 def for_type(measured: MeasuredCase, own: Episode, key: Episode) -> str:
-    said = "You gave it no type" if own.type is EpisodeType.RESPIRATORY_EVENT else f"You scored {named(own.type)}"
-    return f"{said}, and the key has {named(key.type)}.\n\n{_of_key(measured, key)}"
+    if own.type is EpisodeType.RESPIRATORY_EVENT:
+        text = tr("This mark has no type, and the key has {key}.")
+    else:
+        text = tr("This is marked as {event}, and the key has {key}.")
+    return _paragraphs(text.format(event=named(own.type), key=named(key.type)), _of_key(measured, key))
 
 
 def for_boundary(measured: MeasuredCase, own: Episode, key: Episode) -> str:
-    edges = [
-        f"{verb} {abs(by_s):.0f} s {'late' if by_s > 0 else 'early'}"
-        for verb, by_s in (("starts", own.onset_s - key.onset_s), ("ends", own.end_s - key.end_s))
-        if abs(by_s) >= 1
-    ]
-    return (
-        f"Yours {' and '.join(edges)}. An episode runs from the trough before the first reduced breath to the start "
-        f"of the first breath near baseline: here {key.duration_s:.0f} s.\n\n{_of_key(measured, key)}"
+    edges = (
+        (own.onset_s - key.onset_s, tr("The mark starts {seconds} s late."), tr("The mark starts {seconds} s early.")),
+        (own.end_s - key.end_s, tr("The mark ends {seconds} s late."), tr("The mark ends {seconds} s early.")),
     )
+    off = [
+        (late if by_s > 0 else early).format(seconds=round(abs(by_s))) for by_s, late, early in edges if abs(by_s) >= 2
+    ]
+    rule = tr(
+        "An episode runs from the trough before the first reduced breath to the start of the first breath near "
+        "baseline."
+    )
+    return _paragraphs(" ".join((*off, rule)), _of_key(measured, key))
 
 
 def for_missed_window(measured: MeasuredCase, stretch: Span) -> str:
     evidence = evidence_for(measured, stretch, EpisodeType.RESPIRATORY_EVENT)
-    return f"The key calls this window apneic, and none of your episodes reaches into it.\n\n{evidence}"
+    return _paragraphs(tr("The key calls this window apneic, and no mark reaches into it."), evidence)
+
+
+def for_dispute(measured: MeasuredCase, dispute: Dispute) -> str:
+    if dispute.key_stands:
+        outcome = tr("It is marked by the key, which has {event}.").format(event=named(dispute.answers[0]))
+    elif dispute.is_unmarked:
+        outcome = tr("It is not marked either way.")
+    else:
+        outcome = tr("It must be found, and it may be called {events}.").format(events=either(dispute.answers))
+    stretch = disputed_stretch(measured, dispute)
+    return _paragraphs(f"{translate(_CAUSES[dispute.cause])} {outcome}", measurements(measured, stretch))
+
+
+def for_selection(measured: MeasuredCase, span: Span) -> str:
+    """For any episode or stretch that a user picks on the traces."""
+    case = measured.case
+    key = next((e for e in case.key.episodes if e.counts and span_of(e) == span), None)
+    intro = tr("The key has {event} here.").format(event=named(key.type)) if key else ""
+    middle_s = sum(span) / 2
+    if dispute := next((d for d in case.open_disputes if d.span[0] <= middle_s <= d.span[1]), None):
+        intro = f"{intro} {translate(_CAUSES[dispute.cause])}".strip()
+    elif key and key not in case.marked_events:
+        intro = tr("The key has {event} here, outside what is marked.").format(event=named(key.type))
+    return _paragraphs(intro, measurements(measured, span))
+
+
+def disputed_stretch(measured: MeasuredCase, dispute: Dispute) -> Span:
+    """What the reason for a dispute measures."""
+    return dispute.span if measured.case.key.is_timed else likeliest_stretch(measured, dispute.span)
 
 
 def likeliest_stretch(measured: MeasuredCase, window: Span) -> Span:
     """A window's label does not say where its episode lies, so the rules are asked."""
-    rulings = measured.judge.rulings() if measured.judge else []
-    inside = [(met, e.overlap_s(*window), (e.onset_s, e.end_s)) for e, met in rulings if e.overlap_s(*window)]
-    return max(inside)[2] if inside else window
+    if not (referee := measured.referee):
+        return window
+    inside = [event for event in referee.possible_events if event.overlap_s(*window)]
+    best = max(inside, key=lambda e: (all(referee.answers(span_of(e))), e.overlap_s(*window)), default=None)
+    return span_of(best) if best else window

@@ -4,7 +4,7 @@ import pytest
 
 from apneaviewer.model import EpisodeType, Role
 from apneaviewer.simulation import PROFILES, Kind, simulate_night, simulate_scenes
-from apneaviewer.training.cases import LEVELS, Level
+from apneaviewer.training.levels import LEVELS, Level
 from tests.simulation.ruler import Ruler
 
 EVERY_PROFILE = {**PROFILES, **LEVELS}

@@ -15,11 +15,15 @@ from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, FormatErro
 from apneaviewer.simulation import simulate_night
 from apneaviewer.storage.safe_file import InUseError
 from apneaviewer.training.case import Task
-from apneaviewer.training.cases import Level, MeasuredCase, exercise_case, simulated_case
+from apneaviewer.training.cases import exercise_case
+from apneaviewer.training.classes import read_handed_in
 from apneaviewer.training.exercise_file import case_digest, case_id, read_exercise, write_exercise
-from apneaviewer.training.marking import Marks, mark
+from apneaviewer.training.levels import Level
+from apneaviewer.training.marking import Fault, Marks, mark
+from apneaviewer.training.measured import MeasuredCase
 from apneaviewer.training.progress import ProgressFile, kept_case, known_students, progress_path
 from apneaviewer.training.results import Result, read_result, read_result_and_case, write_class_table, write_result
+from apneaviewer.training.simulated import simulated_case
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -163,6 +167,35 @@ def test_the_class_table_has_a_row_for_each_result(tmp_path, case):
     assert table == [("'=B", "1", "50", "-12"), ("'=B", "2", "100", ""), ("a", "1", "50", "-12")]
     assert count == 3
     assert str(files[4]) in problem
+
+
+def test_a_class_is_marked_again_and_its_troubles_are_ranked(tmp_path, case):
+    first, second, *rest = case.marked_events
+    attempts = [
+        ("A", [first, *rest]),
+        ("A", case.marked_events),
+        ("B", rest),
+        ("C", [Episode(10, 15, first.type), first, *rest]),
+    ]
+    results = []
+    for number, (student, episodes) in enumerate(attempts):
+        earlier = [result for result in results if result.student == student]
+        results.append(Result.of(student, case, Marks(100, 0, 0, 0), earlier, Scoring("", tuple(episodes))))
+        write_result(tmp_path / str(number), results[-1], case if student == "C" else None)
+    (tmp_path / "9").write_text("not a result")
+    handed_in = read_handed_in([*sorted(tmp_path.iterdir()), tmp_path / "0", SAMPLES / "1.apnea-result"])
+    (work,) = handed_in.exercises
+    assert [attempt.marking.marks.missed for attempt in work.attempts] == [1, 0, 2, 1]
+    troubles = [(t.span[0], t.students(Fault.MISSED), t.students(Fault.FALSE)) for t in work.troubles()]
+    assert troubles == [(second.onset_s, ["A", "B", "C"], []), (first.onset_s, ["B"], []), (10, [], ["C"])]
+    assert (len(handed_in.problems), [result.student for result in handed_in.figures_only]) == (1, ["Student A"])
+
+
+def test_an_exercise_file_supplies_the_traces_of_a_result(tmp_path, case):
+    write_result(tmp_path / "result", Result.of("A", case, Marks(0, 0, 0, 0), own=Scoring("")))
+    write_exercise(tmp_path / "exercise", case)
+    assert not read_handed_in([tmp_path / "result"]).exercises
+    assert len(read_handed_in([tmp_path / "result", tmp_path / "exercise"]).exercises) == 1
 
 
 def test_each_student_has_their_own_progress():

@@ -21,6 +21,7 @@ _THERMAL_PAUSE = 0.9  # a thermal sensor is still cooling when the air has stopp
 _FLOW_PAUSE = 1.05  # a true flow is also near zero in the rest that ends a normal breath
 _NEARLY = 0.8
 _EDGE = 0.3  # of a breath: excursion falls from the last full peak, before that breath is over
+_MIDDLING = 0.25  # of the baseline, over the depth of a fall
 _SHOULDER = 0.45  # of a breath: the same, where the edge is taken near the baseline
 _PARADOX = 0.5  # two belts cancel each other where their sum is under this share of their own movement
 _RIPPLE = 2.0  # times the apnea limit
@@ -115,10 +116,13 @@ class Airflow:
 
     def episode_in(self, first: int, stop: int) -> Span:
         """The episode within the samples of a fall, which begin and end with half a breath of middling size."""
-        trim = self.shoulder
-        if self.strict and not (first < stop and np.median(self._size[first:stop]) < 2 * self._limit - 1):
-            trim = 0  # those half breaths were over the limit, and are not among the samples
-        return (first + trim) / RATE_HZ, (stop - trim) / RATE_HZ
+        before = after = self.shoulder
+        if self.strict and first < stop:
+            # A half breath that was over the limit is not among the samples, so each end is trimmed by what it holds.
+            sizes = self._size[first:stop]
+            deep = sizes <= np.median(sizes) + _MIDDLING
+            before, after = (min(int(np.argmax(side)), self.shoulder) for side in (deep, deep[::-1]))
+        return (first + before) / RATE_HZ, (stop - after) / RATE_HZ
 
     def drop(self, span: Span) -> Drop | None:
         """None where no sensor covers the stretch."""

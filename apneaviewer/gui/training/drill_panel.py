@@ -1,6 +1,7 @@
 """Name the framed stretch, and see the answer at once."""
 
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -12,8 +13,49 @@ from apneaviewer.gui.training.case_view import PAGE_S, CaseView
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
 from apneaviewer.model import EpisodeType
-from apneaviewer.model.language import tr
-from apneaviewer.training.drill import CHOICES, Question
+from apneaviewer.model.language import tr, translate
+from apneaviewer.training import reasons
+from apneaviewer.training.answers import CHOICES, Answer
+from apneaviewer.training.questions import Question
+
+_LONGEST_PAGE_BEFORE_S = 125
+
+
+class Answered(NamedTuple):
+    question: Question
+    given: Answer
+    right: bool
+
+    @property
+    def verdict(self) -> str:
+        if self.right:
+            answer = self.given if self.question.also_right else self.question.expected
+            return tr("✓ Right: {answer}.").format(answer=reasons.named(answer))
+        answers = reasons.either((self.question.expected, *self.question.also_right))
+        return tr("✗ You said {given}. It is {answer}.").format(given=reasons.named(self.given), answer=answers)
+
+
+def show_question(view: CaseView, question: Question, answered: bool) -> None:
+    """With the two minutes before it, which set its baseline."""
+    start_s, end_s = question.measured.case.span
+    view.present(question.measured, with_key=answered, measuring=answered)
+    view.viewports.breathing.show(start_s - _LONGEST_PAGE_BEFORE_S, PAGE_S + end_s - start_s)
+    if answered:
+        view.select(question.stretch)  # its readout gives the length
+    view.pointer.point((start_s, end_s), "" if answered else tr("{seconds} s").format(seconds=f"{end_s - start_s:.1f}"))
+
+
+def explain_selection(view: CaseView, question: Question) -> str:
+    """The answer's reason, or what the rules make of another stretch that has been selected."""
+    span = view.session.selected_span
+    if span and span != question.stretch:
+        intro = tr("You have selected another stretch. Esc goes back to the framed one.")
+        return f"{intro}\n\n{reasons.for_selection(question.measured, span)}"
+    ruled = question.measured.measure(question.stretch)
+    if not (span and ruled and ruled.evidence and ruled.evidence.baseline):
+        return question.explanation()
+    bands = tr("Dashed lines show the baseline over the breaths that set it, and solid lines what is left of it.")
+    return f"{question.explanation()}\n\n{bands}"
 
 
 class DrillPanel(QWidget):
@@ -23,65 +65,75 @@ class DrillPanel(QWidget):
         super().__init__()
         self._view, self._student = view, student
         self.question: Question | None = None
-        self._answers: list[bool] = []
+        self.answers: list[Answered] = []
+        self._length, self._is_answered = 0, False
+        self._place, self._asking = faint_label(), heading(scale=1.1)
         self.verdict, self.explanation, self.tally = heading(scale=1.1), plain_label(), faint_label()
-        self._choices = [
-            make_action(self, self._name(kind), partial(self._answer, kind), TYPE_KEYS[kind] if kind else "X")
-            for kind in (*CHOICES, None)
-        ]
-        self._next = make_action(self, tr("Next Stretch"), self._go_on, NEXT_KEYS)
+        names: dict[Answer, str] = {EpisodeType.RESPIRATORY_EVENT: tr("An event")}
+        names |= {kind: translate(kind.label) for kind in (EpisodeType.APNEA, *CHOICES)} | {None: tr("No event")}
+        self._choices = {
+            kind: make_action(self, name, partial(self._answer, kind), TYPE_KEYS[kind] if kind else "X")
+            for kind, name in names.items()
+        }
+        self._next = make_action(self, "", self._go_on, NEXT_KEYS)
         layout = QVBoxLayout(self)
-        layout.addWidget(heading(tr("What is the framed stretch?"), 1.1))
-        for choice in self._choices:
-            layout.addWidget(action_button(choice))
+        layout.addWidget(self._place)
+        layout.addWidget(self._asking)
+        self._buttons = {kind: action_button(choice) for kind, choice in self._choices.items()}
+        for made in self._buttons.values():
+            layout.addWidget(made)
         layout.addSpacing(8)
         layout.addWidget(self.verdict)
         layout.addWidget(scrolling(self.explanation), 1)
         layout.addWidget(self.tally)
         layout.addWidget(action_button(self._next))
+        view.session.selection_changed.connect(self._explain)
 
-    def start_afresh(self) -> None:
-        self._answers = []
+    def start_afresh(self, length: int) -> None:
+        self.answers, self._length = [], length
         self.tally.clear()
 
     def ask(self, question: Question) -> None:
-        self.question = question
-        self._present(question, answered=False)
-        self._view.session.set_judge(None)  # its measurements come with the answer
-        span = question.measured.case.span
-        self._view.viewports.breathing.center_on(sum(span) / 2, max(PAGE_S, 2 * (span[1] - span[0])))
-        self._view.pointer.point(span, tr("{:.0f} s").format(span[1] - span[0]))
+        self.question, number = question, len(self.answers) + 1
+        self._offer(question, answered=False)
+        show_question(self._view, question, answered=False)
+        self._place.setText(tr("Stretch {number} of {length}").format(number=number, length=self._length))
+        self._next.setText(tr("See the Summary") if number == self._length else tr("Next Stretch"))
+        typed = len(question.choices) > 1
+        self._asking.setText(tr("What is the framed stretch?") if typed else tr("Does the frame show an event?"))
         self.verdict.clear()
-        self.explanation.setText(tr("Look at the airflow first, then at the belts, then at the SpO2 that follows."))
+        if question.measured.judge:
+            self.explanation.setText(
+                tr("Look at the airflow first, then at the effort, then at the SpO2 that follows.")
+            )
+        else:
+            self.explanation.setText(tr("There is no breathing signal, so a dip of SpO2 stands for an event."))
 
-    def _name(self, kind: EpisodeType | None) -> str:
-        return kind.label if kind else tr("No event")
-
-    def _present(self, question: Question, answered: bool) -> None:
-        self._view.present(question.measured, with_key=answered)
-        for choice in self._choices:
-            choice.setEnabled(not answered)
+    def _offer(self, question: Question, answered: bool) -> None:
+        self._is_answered = answered
+        for kind, choice in self._choices.items():
+            offered = kind is None or kind in question.choices
+            choice.setEnabled(offered and not answered)
+            self._buttons[kind].setVisible(offered)
         self._next.setEnabled(answered)
 
-    def _answer(self, given: EpisodeType | None) -> None:
+    def _answer(self, given: Answer) -> None:
         question, viewport = self.question, self._view.viewports.breathing
         assert question
         answer, page = question.answer(given), (viewport.start_s, viewport.span_s)
-        self._present(question, answered=True)
+        self.answers.append(Answered(question, given, answer.right))
+        show_question(self._view, question, answered=True)
         viewport.show(*page)
-        self._view.session.select_stretch(question.stretch)
-        expected = self._name(question.expected).lower()
-        wrong = tr("✗ You said {}. The answer is {}.").format(self._name(given).lower(), expected)
-        self.verdict.setText(tr("✓ Right: {}.").format(expected) if answer.right else wrong)
-        bands = tr("On the trace, dashed lines show the baseline, and solid lines what is left of it.")
-        self.explanation.setText(f"{question.explanation()}\n\n{bands if self._has_bands(question) else ''}")
-        self._answers.append(answer.right)
-        self.tally.setText(tr("{} of {} right so far.").format(sum(self._answers), len(self._answers)))
+        self._offer(question, answered=True)
+        self.verdict.setText(self.answers[-1].verdict)
+        self._explain()
+        right = sum(answered.right for answered in self.answers)
+        self.tally.setText(tr("{right} of {asked} right so far.").format(right=right, asked=len(self.answers)))
         self._student.change(drill=(*self._student.record.drill, answer))
 
-    def _has_bands(self, question: Question) -> bool:
-        ruled = question.measured.measure(question.stretch)
-        return bool(ruled and ruled.evidence and ruled.evidence.baseline)
+    def _explain(self) -> None:
+        if self.question and self._is_answered and self._view.measured is self.question.measured:
+            self.explanation.setText(explain_selection(self._view, self.question))
 
     def _go_on(self) -> None:
         self._next.setEnabled(False)

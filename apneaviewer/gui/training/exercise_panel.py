@@ -1,24 +1,28 @@
 """Scoring a case blind, with the keys and drags of review."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.common.form import faint_label, heading, plain_label
+from apneaviewer.gui.common.keyboard import key_name
+from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.gui.state.session import Entry
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import action_button, confirm
-from apneaviewer.model import Episode, EpisodeType, Origin, ReviewInfo, Scoring, Status
+from apneaviewer.model import Episode, EpisodeType, Hypnogram, Origin, ReviewInfo, Scoring, Stage, Status
 from apneaviewer.model.clock import format_time
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
-from apneaviewer.training.cases import MeasuredCase
-from apneaviewer.training.drill import CHOICES
+from apneaviewer.training.answers import CHOICES, visible_type
+from apneaviewer.training.case import Case, Task
+from apneaviewer.training.measured import MeasuredCase
 
 _UNSEEN_ALLOWED_S = 20
 
@@ -30,6 +34,15 @@ class _Attempt(Review):
         return super().apply(replace(edit, added=tuple(added)))
 
 
+def _unstaged_epochs(case: Case, own: Scoring) -> list[float]:
+    """The middle of each epoch that is still to be staged."""
+    if Task.STAGES not in case.tasks or not (stages := own.hypnogram):
+        return []
+    epochs = range(stages.epoch_at(case.span[0]), stages.epoch_at(case.span[1]) + 1)
+    middles = (stages.start_s + (epoch + 0.5) * stages.epoch_s for epoch in epochs)
+    return [t for t in middles if case.span[0] <= t < case.span[1] and stages.stage_at(t) is Stage.UNSCORED]
+
+
 class ExercisePanel(QWidget):
     submitted = Signal(MeasuredCase, Scoring)
 
@@ -39,15 +52,7 @@ class ExercisePanel(QWidget):
         self._measured: MeasuredCase | None = None
         self._seen_s = 0.0
         self._listed: list[Episode] = []
-        self._how = plain_label(
-            tr(
-                "1. Drag across an episode, from start to end.\n"
-                "2. Give it a type, by key or button.\n"
-                "3. Page on to the end, then submit.\n"
-                "Drag an edge to move it. Ctrl+Z undoes."
-            )
-        )
-        self._window_hint = plain_label(tr("This key labels windows: only where you mark counts, not the type."))
+        self._heading, self._how = heading(scale=1.1), plain_label()
         self.list = QListWidget()
         self.list.setAccessibleName(tr("Your episodes"))
         self.list.setToolTip(tr("Click an episode to go there"))
@@ -56,20 +61,21 @@ class ExercisePanel(QWidget):
         self.status = faint_label()
         self.submit = make_action(self, tr("Submit"), self._submit, "Ctrl+Return", tr("Have it marked"))
 
-        editing, navigation = view.editing, view.navigation
-        actions = {
-            item.text(): item for item in (*editing.type_items, *editing.shape_items) if isinstance(item, QAction)
-        }
-        grid = QGridLayout()
-        for place, name in enumerate((*(kind.label for kind in CHOICES), tr("Delete"))):
-            grid.addWidget(action_button(actions[name]), *divmod(place, 2))
-        grid.addWidget(action_button(navigation.next_page), 2, 1)
+        editing = view.editing
+        items = (*editing.type_items, *editing.shape_items)
+        by_key = {item.shortcut().toString(): item for item in items if isinstance(item, QAction)}
+        self._type_buttons = {kind: action_button(by_key[TYPE_KEYS[kind]]) for kind in (EpisodeType.APNEA, *CHOICES)}
+        self._types, others = QGridLayout(), QHBoxLayout()
+        for place, made in enumerate(self._type_buttons.values()):
+            self._types.addWidget(made, *divmod(place, 2))
+        others.addWidget(action_button(by_key["Del"]))
+        others.addWidget(action_button(view.navigation.next_page))
         layout = QVBoxLayout(self)
-        layout.addWidget(heading(tr("Mark every apnea and hypopnea"), 1.1))
+        layout.addWidget(self._heading)
         layout.addWidget(self._how)
-        layout.addWidget(self._window_hint)
         layout.addSpacing(6)
-        layout.addLayout(grid)
+        layout.addLayout(self._types)
+        layout.addLayout(others)
         layout.addWidget(self.list, 1)
         layout.addWidget(self.status)
         layout.addWidget(action_button(self.submit))
@@ -81,13 +87,61 @@ class ExercisePanel(QWidget):
         """From where the student's unfinished exercise stands."""
         unfinished, vitals = self._student.record.unfinished, measured.study.vitals
         assert unfinished
-        self._view.present(measured, with_key=False, given=self._view.margins(measured))
-        own = Scoring(tr("You"), vitals.measure(unfinished.episodes), origin=Origin.REVIEW, review=ReviewInfo(""))
+        self._view.present(measured, with_key=False, given=self._view.notes(measured))
+        case, stages = measured.case, unfinished.hypnogram
+        if Task.STAGES in case.tasks and not stages:
+            grid = case.key.hypnogram or Hypnogram(())
+            stages = Hypnogram((), grid.start_s, grid.epoch_s, by_hand=True)
+        episodes = vitals.measure(unfinished.episodes)
+        own = Scoring(tr("You"), episodes, hypnogram=stages, origin=Origin.REVIEW, review=ReviewInfo(""))
         self._session.set_review(_Attempt(own, None, vitals))
         self._view.viewports.breathing.show(unfinished.page_s)
-        self._window_hint.setVisible(not measured.case.key.is_timed)
+        if unstaged := _unstaged_epochs(case, own):
+            self._view.viewports.show_epoch_at(unstaged[0])
         self._measured, self._seen_s = measured, unfinished.seen_s
+        self._show_task(measured)
         self._turn_page()
+
+    def _show_task(self, measured: MeasuredCase) -> None:
+        """Only the types that are marked get a button."""
+        case = measured.case
+        kinds = dict.fromkeys(visible_type(kind, case.recording) for kind in CHOICES if self._asks_types)
+        for kind, made in self._type_buttons.items():
+            self._types.removeWidget(made)
+            made.setVisible(kind in kinds)
+        for place, kind in enumerate(kinds):
+            self._types.addWidget(self._type_buttons[kind], *divmod(place, 2))
+        if len(case.tasks) > 1:
+            self._heading.setText(tr("Score every epoch"))
+        else:
+            self._heading.setText(
+                tr("Mark every apnea and hypopnea") if measured.judge else tr("Mark every dip of SpO2")
+            )
+        steps = (f"{number}. {step}" for number, step in enumerate(self._steps(measured), 1))
+        self._how.setText(
+            "\n".join((*steps, tr("Drag an edge to move it. {key} undoes.").format(key=key_name("Ctrl+Z"))))
+        )
+
+    def _steps(self, measured: MeasuredCase) -> Iterator[str]:
+        case = measured.case
+        if Task.STAGES in case.tasks:
+            yield tr("Stage each epoch with 0, 1, 2, 3 or 5.")
+        if Task.AROUSALS in case.tasks:
+            yield tr("Drag across an arousal on the EEG.")
+        if Task.LEG_MOVEMENTS in case.tasks:
+            yield tr("Drag across a leg movement on its EMG.")
+        if not measured.judge:
+            yield tr("Drag across each dip of {points} points or more.").format(points=case.hypopnea_rule)
+        else:
+            yield tr("Drag across an episode, from start to end.")
+        if self._asks_types:
+            yield tr("Give it a type, by key or button.")
+        yield tr("Page on to the end, then submit.")
+
+    @property
+    def _asks_types(self) -> bool:
+        """A key of window labels has no types, and SpO2 alone shows none."""
+        return bool(self._measured and self._measured.judge and self._measured.case.key.is_timed)
 
     def leave(self) -> None:
         self._keep()
@@ -95,8 +149,9 @@ class ExercisePanel(QWidget):
 
     def _keep(self) -> None:
         if self._measured and self._session.review and (unfinished := self._student.record.unfinished):
-            episodes, page_s = self._session.review.scoring.episodes, self._view.viewports.breathing.start_s
-            self._student.change(unfinished=replace(unfinished, episodes=episodes, page_s=page_s, seen_s=self._seen_s))
+            own, page_s = self._session.review.scoring, self._view.viewports.breathing.start_s
+            kept = replace(unfinished, episodes=own.episodes, hypnogram=own.hypnogram)
+            self._student.change(unfinished=replace(kept, page_s=page_s, seen_s=self._seen_s))
 
     def _turn_page(self) -> None:
         if self._measured:
@@ -106,18 +161,24 @@ class ExercisePanel(QWidget):
     def _refresh(self) -> None:
         if not self._measured or not self._session.review:
             return
-        self._listed = [episode for episode in self._session.review.scoring.episodes if episode.counts]
+        case, own = self._measured.case, self._session.review.scoring
+        self._listed = [episode for episode in own.episodes if episode.status is not Status.REJECTED]
         scrolled = self.list.verticalScrollBar().value()
         self.list.clear()
         for episode in self._listed:
-            name = tr("needs a type") if episode.type is EpisodeType.RESPIRATORY_EVENT else episode.title
-            self.list.addItem(f"{format_time(episode.onset_s, None)}   {episode.duration_s:.0f} s   {name}")
+            untyped = self._asks_types and episode.type is EpisodeType.RESPIRATORY_EVENT
+            name = tr("needs a type") if untyped else translate(episode.title)
+            self.list.addItem(f"{format_time(episode.onset_s, None)}   {episode.duration_s:.1f} s   {name}")
         self.list.verticalScrollBar().setValue(scrolled)
         if (selected := self._session.own_selection) in self._listed:
             self.list.setCurrentRow(self._listed.index(selected))
-        low, high = self._measured.case.span
+        low, high = case.span
         seen = 100 * min(1.0, max(0.0, self._seen_s - low) / (high - low))
-        self.status.setText(tr("{} marked · {:.0f} % of the way through").format(len(self._listed), seen))
+        status = tr("{count} marked · {percent} % of the way through").format(
+            count=len(self._listed), percent=round(seen)
+        )
+        unstaged = tr("Epochs without a stage: {count}.").format(count=len(_unstaged_epochs(case, own)))
+        self.status.setText(f"{status}\n{unstaged}" if Task.STAGES in case.tasks else status)
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if review := self._session.review:
@@ -128,9 +189,11 @@ class ExercisePanel(QWidget):
         if not measured or not review:
             return  # it is being marked
         untyped = sum(episode.type is EpisodeType.RESPIRATORY_EVENT for episode in self._listed)
+        unstaged = len(_unstaged_epochs(measured.case, review.scoring))
         doubts = {
             tr("You have not reached the end."): self._seen_s < measured.case.span[1] - _UNSEEN_ALLOWED_S,
-            tr("Episodes without a type: {}.").format(untyped): untyped and measured.case.key.is_timed,
+            tr("Episodes without a type: {count}.").format(count=untyped): untyped and self._asks_types,
+            tr("Epochs without a stage: {count}.").format(count=unstaged): unstaged,
         }
         question = " ".join(doubt for doubt, applies in doubts.items() if applies)
         if not question or confirm(self, question, tr("Submit Anyway")):

@@ -18,11 +18,12 @@ from PySide6.QtWidgets import (
 )
 
 from apneaviewer.gui.common.form import faint_label, heading, plain_label
-from apneaviewer.gui.training.teacher import OfferedNight
+from apneaviewer.gui.training.exercise_dialog import OfferedNight
 from apneaviewer.model import Scoring
-from apneaviewer.model.language import tr
-from apneaviewer.training.cases import LEAST_MINUTES, MOST_MINUTES, Level
+from apneaviewer.model.language import tr, translate
+from apneaviewer.training.case import LEAST_MINUTES, MOST_MINUTES
 from apneaviewer.training.lessons import Lesson, own_lessons_folder
+from apneaviewer.training.levels import Level
 from apneaviewer.training.progress import Record
 
 _LONGEST_NAME = 80
@@ -43,7 +44,7 @@ class Home(QWidget):
         name_edit.setPlaceholderText(tr("Guest"))
         name_edit.setMaxLength(_LONGEST_NAME)
         self.lessons = QListWidget()
-        self.lessons.setSpacing(6)
+        self.lessons.setSpacing(5)
         self.source = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.minutes = QSpinBox(suffix=tr(" min"), minimum=LEAST_MINUTES, maximum=MOST_MINUTES, singleStep=5)
         for control, name, tip in (
@@ -56,11 +57,14 @@ class Home(QWidget):
             control.setToolTip(tip)
         self.progress = self._button(tr("Your Progress"), tr("Your marks over time and by type"))
         self.read = self._button(tr("Start the Lesson"), tr("Read the chosen lesson over a live trace"))
-        self.drill = self._button(tr("Start a Drill"), tr("Name one stretch at a time, and see the answer at once."))
+        self.drill = self._button(tr("Start a Drill"), tr("Name a series of stretches, and see each answer at once."))
         self.exercise = self._button(tr("Start an Exercise"), tr("Score a longer stretch blind, then have it marked."))
         self.resume = self._button(tr("Resume Your Exercise"), tr("Go on where you stopped"))
         self.open_file = self._button(tr("Open an Exercise File…"), tr("Score an exercise from your teacher."))
         self.save_exercise = self._button(tr("Save an Exercise…"), tr("A stretch of the open night with your key."))
+        self.see_results = self._button(
+            tr("Open Results…"), tr("One student's work on the traces, or a whole class's.")
+        )
         self.class_table = self._button(tr("Make a Class Table…"), tr("Students' result files as one CSV table."))
         self._unfinished, self._source_hint = faint_label(), faint_label()
         self.activities = (self._learn_box(), self._practice_box())
@@ -107,8 +111,8 @@ class Home(QWidget):
         top.addWidget(self.progress)
         teachers = QGroupBox(tr("For teachers"))
         tools = QVBoxLayout(teachers)
-        tools.addLayout(self._explained(self.save_exercise, self.class_table))
-        folder = faint_label(tr("Your own lessons go in {}").format(own_lessons_folder()))
+        tools.addLayout(self._explained(self.save_exercise, self.see_results, self.class_table))
+        folder = faint_label(tr("Your own lessons go in {folder}").format(folder=own_lessons_folder()))
         folder.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tools.addWidget(folder)
         grid = QGridLayout()
@@ -130,19 +134,25 @@ class Home(QWidget):
         QHBoxLayout(self).addWidget(column)
 
     @property
+    def student_name(self) -> str:
+        return self.name.currentText().strip() or self.name_edit.placeholderText()
+
+    @property
     def chosen_source(self) -> Level | Scoring:
         return self._sources[self.source.currentIndex()]
 
     def offer(self, night: OfferedNight | None) -> None:
         names = {
             Level.EASY: tr("Simulated, easy: long, clear events"),
-            Level.MEDIUM: tr("Simulated, medium: all types, in runs"),
-            Level.HARD: tr("Simulated, hard: look-alikes and weak belts"),
+            Level.MEDIUM: tr("Simulated, medium: all types, runs and look-alikes"),
+            Level.HARD: tr("Simulated, hard: near calls, restless breathing and weak belts"),
         }
         keys, chosen = night.keys if night else (), self.source.currentIndex()
         self._sources = [*names, *keys]
         self.source.clear()
-        self.source.addItems([*names.values(), *(tr("The open night, keyed by {}").format(k.name) for k in keys)])
+        self.source.addItems(
+            [*names.values(), *(tr("The open night, keyed by {name}").format(name=translate(key.name)) for key in keys)]
+        )
         self.source.setCurrentIndex(chosen if 0 <= chosen < len(self._sources) else 0)
         hint = tr("For real cases, open a night with an expert's scoring or a signed-off review, then choose Train.")
         self._source_hint.setText(tr("The open night is in this list too.") if keys else hint)
@@ -150,7 +160,7 @@ class Home(QWidget):
     def show_record(self, record: Record, lessons: Sequence[Lesson]) -> None:
         self.lessons.clear()
         for number, lesson in enumerate(lessons, 1):
-            self.lessons.addItem(f"{number}. {lesson.title}{'  ✓' if lesson.name in record.lessons else ''}")
+            self.lessons.addItem(f"{number}. {translate(lesson.title)}{'  ✓' if lesson.name in record.lessons else ''}")
         self.lessons.setCurrentRow(
             next((i for i, lesson in enumerate(lessons) if lesson.name not in record.lessons), 0)
         )
@@ -158,4 +168,5 @@ class Home(QWidget):
         self.resume.setVisible(bool(record.unfinished))
         self._unfinished.setVisible(bool(record.unfinished))
         if unfinished := record.unfinished:
-            self._unfinished.setText(tr("{}: {} marked so far.").format(unfinished.title, len(unfinished.episodes)))
+            text = tr("{title}: {count} marked so far.")
+            self._unfinished.setText(text.format(title=translate(unfinished.title), count=len(unfinished.episodes)))

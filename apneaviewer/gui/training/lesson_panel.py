@@ -7,7 +7,7 @@ from apneaviewer.gui.common.actions import make_action
 from apneaviewer.gui.common.form import faint_label, heading, plain_label
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.training.lessons import Lesson, StagedLesson
 
 
@@ -47,11 +47,11 @@ class LessonPanel(QWidget):
             return
         self._step, step = index, steps[index]
         span = self._staged.pointed_at(step)
-        self._place.setText(tr("Step {} of {}").format(index + 1, len(steps)))
-        self.title.setText(step.label)
+        self._place.setText(tr("Step {number} of {count}").format(number=index + 1, count=len(steps)))
+        self.title.setText(translate(step.label))
         self.text.setText(self._staged.text(step))
         self.back.setEnabled(index > 0)
         self.next.setText(tr("Finish") if index + 1 == len(steps) else tr("Next"))
         self._view.session.select(None)
         self._view.viewports.breathing.center_on(sum(span) / 2, step.span_s)
-        self._view.pointer.point(span, step.label, step.channels)
+        self._view.pointer.point(span, translate(step.label), step.channels)

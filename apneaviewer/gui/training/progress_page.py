@@ -9,14 +9,27 @@ from apneaviewer.gui.common.theme import Inks, episode_color
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import button
 from apneaviewer.model import EpisodeType
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.training.results import Result
 
 _LEAST_TIME_MARGIN_S = 600
 
 
+def result_in_words(result: Result) -> str:
+    marks = result.marks
+    return tr("{when} · {exercise} · {score} of 100 · {found} found, {missed} missed, {false} false").format(
+        when=f"{result.when.astimezone():%Y-%m-%d %H:%M}",
+        exercise=translate(result.exercise),
+        score=round(marks.score),
+        found=marks.found,
+        missed=marks.missed,
+        false=marks.false,
+    )
+
+
 class ProgressPage(QWidget):
     save_wanted = Signal(Result)
+    replay_wanted = Signal(Result)
 
     def __init__(self, student: Student) -> None:
         super().__init__()
@@ -28,6 +41,11 @@ class ProgressPage(QWidget):
         self.results = QListWidget()
         self.results.setAccessibleName(tr("Submitted exercises"))
         self._save = button(tr("Save Result…"), tr("The chosen result as a file for your teacher"), self._emit)
+        self._replay = button(
+            tr("Replay"), tr("See the chosen result on its traces"), lambda: self.replay_wanted.emit(self._chosen)
+        )
+        self.results.itemActivated.connect(self._replay.click)
+        self.results.currentRowChanged.connect(self._offer_replay)
         plots = QHBoxLayout()
         for plot, title in ((self.over_time, tr("Over time")), (self.by_type, tr("Named rightly, by type"))):
             plot.setAccessibleName(title)
@@ -40,6 +58,7 @@ class ProgressPage(QWidget):
             plots.addLayout(column, 1)
         foot = QHBoxLayout()
         foot.addWidget(heading(self.results.accessibleName(), 1.1), 1)
+        foot.addWidget(self._replay)
         foot.addWidget(self._save)
         layout = QVBoxLayout(self)
         layout.addWidget(self._empty)
@@ -59,12 +78,9 @@ class ProgressPage(QWidget):
         self._plot_over_time(inks)
         self._plot_by_type(inks)
         self.results.clear()
-        for result in reversed(record.results):
-            marks = tr("{:.0f} of 100 · {} found, {} missed, {} false").format(
-                result.marks.score, result.marks.found, result.marks.missed, result.marks.false
-            )
-            self.results.addItem(f"{result.when.astimezone():%Y-%m-%d %H:%M} · {result.exercise} · {marks}")
+        self.results.addItems([result_in_words(result) for result in reversed(record.results)])
         self.results.setCurrentRow(0)
+        self._offer_replay()
         self._save.setEnabled(bool(record.results))
 
     def _plot_over_time(self, inks: Inks) -> None:
@@ -89,14 +105,23 @@ class ProgressPage(QWidget):
             color = episode_color(kind) if kind else inks.faint_text
             for width, brush in ((100, inks.tint(color, 0.15)), (100 * right / asked, color)):
                 self.by_type.addItem(pg.BarGraphItem(x0=0, y=[-row], height=0.6, width=[width], brush=brush, pen=brush))
-            ticks.append((-row, tr("{}: {} of {}").format(kind.label if kind else tr("No event"), right, asked)))
+            name = translate(kind.label) if kind else tr("No event")
+            ticks.append((-row, tr("{kind}: {right} of {asked}").format(kind=name, right=right, asked=asked)))
         self.by_type.getAxis("left").setTicks([ticks])
         self.by_type.getAxis("left").setWidth(220)
         self.by_type.getAxis("bottom").setTicks([[(percent, f"{percent} %") for percent in range(0, 101, 25)]])
         self.by_type.setRange(xRange=(0, 108), yRange=(0.5 - max(len(ticks), 5), 0.5), padding=0)
 
+    @property
+    def _chosen(self) -> Result:
+        return self._student.record.results[-1 - self.results.currentRow()]
+
+    def _offer_replay(self) -> None:
+        is_chosen = 0 <= self.results.currentRow() < len(self._student.record.results)
+        self._replay.setEnabled(is_chosen and self._chosen.episodes is not None)
+
     def _emit(self) -> None:
-        self.save_wanted.emit(self._student.record.results[-1 - max(0, self.results.currentRow())])
+        self.save_wanted.emit(self._chosen)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

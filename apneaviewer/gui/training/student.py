@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import ApneaViewerError
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.training.progress import ProgressFile, Record
 
 _TOPIC = "progress"
@@ -33,11 +33,13 @@ class Student(QObject):
         try:
             self.file = ProgressFile(name)
         except ApneaViewerError as error:
-            text = tr("The progress of {} cannot be used. Type another name, or try again. {}").format(name, error)
+            text = tr("The progress of {name} cannot be used. Type another name, or try again. {cause}").format(
+                name=name, cause=translate(str(error))
+            )
             self._banners.tell(_TOPIC, text, error=True, buttons={tr("Try Again"): lambda: self.open(name)})
         else:
             if self.file.notice:
-                self._banners.tell("repair", self.file.notice, error=True)
+                self._banners.tell("repair", translate(self.file.notice), error=True)
                 self.save()
         self.changed.emit()
 
@@ -70,5 +72,5 @@ class Student(QObject):
             self.file = None
 
     def _show_failure(self, message: str) -> None:
-        text = tr("Your progress is not saved. {}").format(message)
+        text = tr("Your progress is not saved. {cause}").format(cause=translate(message))
         self._banners.tell(_TOPIC, text, error=True, buttons={tr("Try Again"): self.save}, closable=False)

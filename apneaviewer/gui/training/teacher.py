@@ -1,143 +1,135 @@
-"""The teacher's tools: an exercise file from the open night, and a table of a class's results."""
+"""What a teacher does: set an exercise from the open night, and look at the results that come back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QFileDialog
 
-from apneaviewer.gui.common.banner import Banners
-from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.gui.common.workers import Workers
+from apneaviewer.gui.training.class_panel import ClassPanel
+from apneaviewer.gui.training.desk import Desk
+from apneaviewer.gui.training.exercise_dialog import ExerciseDialog, OfferedNight
+from apneaviewer.gui.training.marking_panel import MarkingPanel
+from apneaviewer.gui.training.preview_panel import PreviewPanel
+from apneaviewer.gui.training.progress_page import result_in_words
 from apneaviewer.gui.training.widgets import ask_save_path
-from apneaviewer.model import Recording, Scoring, Span
-from apneaviewer.model.clock import format_time
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 from apneaviewer.training import exercise_file, results
-from apneaviewer.training.cases import LEAST_MINUTES, MOST_MINUTES, describe_key, exercise_case, hypopnea_rule_of
+from apneaviewer.training.case import Case, describe_key
+from apneaviewer.training.cases import exercise_case
+from apneaviewer.training.classes import Attempt, ClassWork, HandedIn, read_handed_in
+from apneaviewer.training.measured import MeasuredCase
 
-
-@dataclass(frozen=True)
-class OfferedNight:
-    recording: Recording
-    keys: Sequence[Scoring]
-    span: Span
-    """The stretch on the main window's screen."""
-
-
-class ExerciseDialog(FormDialog):
-    def __init__(self, night: OfferedNight, parent: QWidget) -> None:
-        explanation = tr(
-            "The file holds the stretch's breathing channels and your key, without name, date, clock time or file "
-            "name. What you write here goes in as written, so leave the patient out of it.\n\n"
-            "The key is hidden, not secret: a student who knows how can read it from the file."
-        )
-        super().__init__(tr("Save an Exercise"), explanation, parent)
-        self._night = night
-        self.title, self.key, self.source = QLineEdit(), QComboBox(), QLineEdit()
-        self.key.addItems([key.name for key in night.keys])
-        last_start = max(0, int(night.recording.duration_s / 60) - LEAST_MINUTES)
-        self.start = QSpinBox(suffix=tr(" min into the night"), maximum=last_start)
-        self.start.setValue(int(night.span[0] / 60))
-        self.minutes = QSpinBox(suffix=tr(" min"), minimum=LEAST_MINUTES, maximum=MOST_MINUTES)
-        self.minutes.setValue(round((night.span[1] - night.span[0]) / 60))
-        self._stretch = plain_label()
-        self.rule = QComboBox()
-        self.rule.addItem(tr("3 points or an arousal"), "3")
-        self.rule.addItem(tr("4 points"), "4")
-        self.comments = QPlainTextEdit(placeholderText=tr("Shown after the student submits"), tabChangesFocus=True)
-        self.comments.setMaximumHeight(90)
-        self.notes = QCheckBox(tr("Include the notes on the key's episodes"))
-        for label, field in (
-            (tr("Title:"), self.title),
-            (tr("Key:"), self.key),
-            (tr("Name the key as:"), self.source),
-            (tr("Hypopnea rule:"), self.rule),
-            (tr("Start:"), self.start),
-            (tr("Length:"), self.minutes),
-        ):
-            self.add_field(label, field)
-        self.form.addRow("", self._stretch)
-        self.add_field(tr("Comments:"), self.comments)
-        self.add_field(tr("Notes:"), self.notes)
-        self.require_text(self.title)
-        self.title.setFocus()
-        self.key.currentIndexChanged.connect(self._follow_key)
-        self.start.valueChanged.connect(self._follow_span)
-        self.minutes.valueChanged.connect(self._follow_span)
-        self._follow_key()
-        self._follow_span()
-
-    @property
-    def span(self) -> Span:
-        start_s = 60.0 * self.start.value()
-        return start_s, min(self._night.recording.duration_s, start_s + 60 * self.minutes.value())
-
-    @property
-    def chosen_key(self) -> Scoring:
-        return self._night.keys[self.key.currentIndex()]
-
-    def _follow_key(self) -> None:
-        self.source.setPlaceholderText(describe_key(self.chosen_key))
-        self.rule.setCurrentIndex(self.rule.findData(hypopnea_rule_of(self.chosen_key)))
-
-    def _follow_span(self) -> None:
-        times = (format_time(time_s, self._night.recording.clock) for time_s in self.span)
-        self._stretch.setText(tr("From {} to {}").format(*times))
+_MOST_LISTED = 5
 
 
 class TeacherTools(QObject):
-    def __init__(self, window: QWidget, banners: Banners) -> None:
-        super().__init__(window)
-        self._window, self._banners = window, banners
-        self._workers = Workers(self, threads=1)
+    def __init__(self, desk: Desk, marking: MarkingPanel) -> None:
+        super().__init__(desk)
+        self._desk, self._marking = desk, marking
+        self._saving = Workers(self, threads=1)
         self.night: OfferedNight | None = None
+        self.preview, self.class_panel = PreviewPanel(desk.view), ClassPanel(desk.view)
+        desk.panels.addWidget(self.preview)
+        desk.panels.addWidget(self.class_panel)
+        self.preview.save_wanted.connect(self._save_exercise)
+        self.class_panel.shown.connect(lambda work: desk.show_panel(self.class_panel, work.measured.case))
+        self.class_panel.replay_wanted.connect(partial(self._replay, in_class=True))
+        marking.class_wanted.connect(self.class_panel.show_exercise)
 
-    def save_exercise(self) -> None:
+    def prepare_exercise(self) -> None:
+        """Ask for the stretch, and show it with its disputes before anything is saved."""
         night = self.night
         if not night or not night.keys:
-            self._tell(
+            self._desk.tell(
                 tr(
                     "First open a night in the main window. It needs an expert's scoring, or your own review, signed "
                     "off. Scroll to the stretch and choose Train again."
                 )
             )
             return
-        dialog = ExerciseDialog(night, self._window)
+        dialog = ExerciseDialog(night, self._desk)
         if not dialog.ask():
             return
         key, span, keep_notes = dialog.chosen_key, dialog.span, dialog.notes.isChecked()
         title, source = dialog.title.text().strip(), dialog.source.text().strip() or describe_key(key)
         rule, comments = dialog.rule.currentData(), dialog.comments.toPlainText().strip()
-        if path := ask_save_path(self._window, tr("Save an Exercise"), title, exercise_file.SUFFIX):
-            done = tr("Saved {}. Its key is hidden, not secret.").format(path)
 
-            def write(_: object) -> None:
-                case = exercise_case(night.recording, key, span, keep_notes)
-                case = replace(case, title=title, source=source, hypopnea_rule=rule, comments=comments)
-                exercise_file.write_exercise(path, case)
+        def measure() -> MeasuredCase:
+            case = exercise_case(night.recording, key, span, keep_notes)
+            return MeasuredCase.of(replace(case, title=title, source=source, hypopnea_rule=rule, comments=comments))
 
-            self._workers.start(write, lambda _: self._tell(done), self._fail)
+        def show(measured: MeasuredCase) -> None:
+            self._desk.show_panel(self.preview, measured.case)
+            self.preview.begin(measured)
+
+        self._desk.work(measure, show)
+
+    def _save_exercise(self, case: Case) -> None:
+        def done(_: object) -> None:
+            if self.preview.isVisible():
+                self._desk.go_home()
+            self._desk.tell(tr("Saved {path}. Its key is hidden, not secret.").format(path=path))
+
+        if path := ask_save_path(self._desk, tr("Save an Exercise"), case.title, exercise_file.SUFFIX):
+            self._saving.start(lambda _: exercise_file.write_exercise(path, case), done, self._fail)
+
+    def choose_results(self) -> None:
+        if paths := self._ask_for_results():
+            self.open_results(paths)
+
+    def open_results(self, paths: Sequence[Path]) -> None:
+        """One result is replayed, and several are shown as a class."""
+        self._desk.work(partial(read_handed_in, paths), self._show_results)
+
+    def _show_results(self, handed_in: HandedIn) -> None:
+        exercises = handed_in.exercises
+        if sum(len(work.attempts) for work in exercises) == 1:
+            self._replay(exercises[0], exercises[0].attempts[0])
+        elif exercises:
+            self.class_panel.begin(exercises)
+        notes = list(map(translate, handed_in.problems[:_MOST_LISTED]))
+        for result in handed_in.figures_only[:_MOST_LISTED]:
+            text = (
+                tr("{name}, {result}. An earlier release saved it without the marks, so it cannot be replayed.")
+                if result.episodes is None
+                else tr("{name}, {result}. To replay it, open it together with its exercise file.")
+            )
+            notes.append(text.format(name=result.student, result=result_in_words(result)))
+        if more := len(handed_in.problems) + len(handed_in.figures_only) - len(notes):
+            notes.append(tr("Further files that are not shown: {count}.").format(count=more))
+        if notes:
+            self._desk.tell("\n".join(notes), error=bool(handed_in.problems))
+
+    def _replay(self, work: ClassWork, attempt: Attempt, in_class: bool = False) -> None:
+        case, result = work.measured.case, attempt.result
+        self._desk.show_panel(self._marking, case, f"{result.student} · {translate(case.title)}")
+        self._marking.begin(work.measured, result, attempt.marking, is_own=False, in_class=in_class)
 
     def save_class_table(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, tr("Students' Results"), "", f"*{results.SUFFIX}")
-        if not names or not (path := ask_save_path(self._window, tr("Save the Class Table"), "class", ".csv")):
+        paths = self._ask_for_results()
+        if not paths or not (path := ask_save_path(self._desk, tr("Save the Class Table"), tr("class"), ".csv")):
             return
         night = self.night
         sources = [*night.recording.files, *(file for key in night.keys for file in key.files)] if night else []
 
         def report(outcome: tuple[int, list[str]]) -> None:
             count, problems = outcome
-            left_out = tr(" Left out: {}").format("; ".join(problems)) if problems else ""
-            self._tell(tr("Saved {}. Results in it: {}.").format(path, count) + left_out, error=bool(problems))
+            text = (
+                tr("Saved {path}. Results in it: {count}. Left out: {causes}")
+                if problems
+                else tr("Saved {path}. Results in it: {count}.")
+            ).format(path=path, count=count, causes="; ".join(map(translate, problems)))
+            self._desk.tell(text, error=bool(problems))
 
-        self._workers.start(
-            lambda _: results.write_class_table(path, list(map(Path, names)), sources), report, self._fail
-        )
+        self._saving.start(lambda _: results.write_class_table(path, paths, sources), report, self._fail)
 
-    def _tell(self, message: str, error: bool = False) -> None:
-        self._banners.tell("notice", message, error=error)
+    def _ask_for_results(self) -> list[Path]:
+        names, _ = QFileDialog.getOpenFileNames(self._desk, tr("Students' Results"), "", f"*{results.SUFFIX}")
+        return list(map(Path, names))
 
     def _fail(self, message: str) -> None:
-        self._tell(message, error=True)
+        self._desk.tell(message, error=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QFrame, QLabel, QMessageBox, QPushButton, QScrollArea, QWidget
 
 from apneaviewer.gui.common.form import run_dialog
@@ -38,7 +38,7 @@ def action_button(action: QAction) -> QPushButton:
     made = button("", action.toolTip(), action.trigger)
 
     def follow() -> None:
-        key = action.shortcut().toString().replace("Return", "Enter")
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText).replace("Return", "Enter")
         made.setText(f"{action.text()}  ({key})" if key else action.text())
         made.setEnabled(action.isEnabled())
 
@@ -64,6 +64,6 @@ def ask_save_path(parent: QWidget, title: str, name: str, suffix: str) -> Path |
         return None
     path = Path(chosen if chosen.lower().endswith(suffix) else chosen + suffix)
     unasked = path != Path(chosen) and path.exists()
-    if unasked and not confirm(parent, tr("{} exists. Replace it?").format(path.name), tr("Replace")):
+    if unasked and not confirm(parent, tr("{name} exists. Replace it?").format(name=path.name), tr("Replace")):
         return None
     return path

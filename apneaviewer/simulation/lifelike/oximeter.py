@@ -10,13 +10,15 @@ from apneaviewer.simulation.lifelike.sensors import lagged, smooth_noise
 
 _STEADY_S = 25
 """For this long around an exact dip the resting level holds still, so that the dip reads as deep as it is meant."""
+_PEAK_S = 125
+"""For this long before it, SpO2 stays under that level, since a higher reading could be taken for the dip's start."""
 
 
 def draw_spo2(script: Script, duration_s: int, rng: Generator) -> Floats:
     """Whole percent. No two dips have the same depth, delay or shape, and in a run one leads into the next."""
     times, sleeper = np.arange(duration_s, dtype=float), script.sleeper
     level = sleeper.resting_spo2 + 0.3 * smooth_noise(duration_s, 70, rng) + 0.24 * smooth_noise(duration_s, 4, rng)
-    fall, overshoot = np.zeros(duration_s), np.zeros(duration_s)
+    fall, overshoot, ceiling = np.zeros(duration_s), np.zeros(duration_s), np.full(duration_s, 99.0)
     for start_s, end_s, points, exact in script.dips:
         delay_s = sleeper.delay_s + rng.uniform(-3, 3)
         begin_s, nadir_s = start_s + delay_s * rng.uniform(0.75, 1), round(end_s + delay_s)
@@ -28,9 +30,10 @@ def draw_spo2(script: Script, duration_s: int, rng: Generator) -> Floats:
         fall = np.maximum(fall, points * falling * rising)
         if exact:
             level[max(0, int(start_s) - _STEADY_S // 2) : nadir_s + _STEADY_S] = round(sleeper.resting_spo2)
+            ceiling[max(0, nadir_s - _PEAK_S) : nadir_s] = round(sleeper.resting_spo2)
         else:
             overshoot += rng.uniform(-0.4, 1.1) * np.exp(-(((times - back_s - 4) / 7) ** 2))
-    return np.minimum(np.round(level + overshoot - fall), 99)
+    return np.minimum(np.round(level + overshoot - fall), ceiling)
 
 
 def draw_pulse(script: Script, duration_s: int, rng: Generator) -> Floats:

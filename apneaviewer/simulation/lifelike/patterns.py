@@ -75,12 +75,12 @@ REDUCTIONS: Mapping[Pattern, Reduction] = {
     Pattern.THREE_POINT_HYPOPNEA: Reduction(_H, _BLOCKED, (0.35, 0.52), points=3),
     Pattern.AROUSAL_HYPOPNEA: Reduction(_H, _BLOCKED, (0.35, 0.5), points=1, arousal=True),
     Pattern.APNEA_WITHOUT_DIP: Reduction(_OA, _BLOCKED, (0.01, 0.04), True, (14, 18), points=1),
-    Pattern.BRIEF_APNEA: Reduction(_CA, _STILL, (0, 0), True, (10.3, 13.5), points=1),
-    Pattern.SHORT_PAUSE: Reduction(None, _STILL, (0, 0), True, (7, 9.7), points=0),
-    Pattern.LEAKY_APNEA: Reduction(_OA, _BLOCKED, (0.055, 0.095), True),
+    Pattern.BRIEF_APNEA: Reduction(_CA, _STILL, (0, 0), True, (11, 16), points=1),
+    Pattern.SHORT_PAUSE: Reduction(None, _STILL, (0, 0), True, (6.8, 9.6), points=0),
+    Pattern.LEAKY_APNEA: Reduction(_OA, _BLOCKED, (0.04, 0.085), True),
     Pattern.DEEP_HYPOPNEA: Reduction(_H, _BLOCKED, (0.12, 0.22), True),
-    Pattern.SHALLOW_HYPOPNEA: Reduction(_H, _BLOCKED, (0.56, 0.68)),
-    Pattern.SLIGHT_REDUCTION: Reduction(None, _BLOCKED, (0.74, 0.86), points=3),
+    Pattern.SHALLOW_HYPOPNEA: Reduction(_H, _BLOCKED, (0.54, 0.66)),
+    Pattern.SLIGHT_REDUCTION: Reduction(None, _BLOCKED, (0.7, 0.8), points=3),
     Pattern.TWO_POINT_DIP: Reduction(None, _BLOCKED, (0.35, 0.55), points=2),
     Pattern.RERA: Reduction(EpisodeType.RERA, _BLOCKED, (0.84, 0.88), False, (20, 28), points=1, arousal=True),
 }
@@ -102,3 +102,5 @@ class Style:
     weak_belts: bool = False
     pap: bool = False
     """A PAP device's flow takes the place of the thermistor and the cannula."""
+    eeg: bool = False
+    """With EEG, EOG and chin EMG, all in stage N2."""

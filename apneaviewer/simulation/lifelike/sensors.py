@@ -74,9 +74,9 @@ def draw_breathing(script: Script, duration_s: int, pulse: Floats, rng: Generato
     thermistor = coupled(lagged(warmth + drafts, 3)) + 0.5 * open_airway * heartbeat + noise(0.7 * sleeper.noise, 0.9)
 
     def belt(size: Floats, lag_s: float, heart: float) -> Floats:
-        stirring = lagged(unrest, RATE_HZ / 2) * noise(0.3, 1.1)
+        stirring = lagged(unrest, RATE_HZ / 4) * np.minimum(np.abs(size), 1) * noise(0.3, 1.1)
         moved = coupled(lagged(size * volume * ragged() + stirring, lag_s * RATE_HZ)) * np.exp(noise(0.08, 70))
-        return moved + heart * heartbeat + noise(0.45 * sleeper.drift, 9) + noise(0.7 * sleeper.noise, 0.4)
+        return moved + heart * heartbeat + noise(0.45 * sleeper.drift, 9) + noise(0.4 * sleeper.noise, 0.4)
 
     signals = {
         Role.THERMAL_FLOW: thermistor + noise(0.3 * sleeper.drift, 12),
@@ -85,7 +85,7 @@ def draw_breathing(script: Script, duration_s: int, pulse: Floats, rng: Generato
         + noise(0.4 * sleeper.noise, 0.1)
         + noise(0.4 * sleeper.noise, 1.5),
         Role.PAP_FLOW: lagged(airflow, 2) + noise(0.5 * sleeper.noise, 0.1) + noise(0.01, 8),
-        Role.THORAX: belt(thorax, rng.uniform(0.2, 0.4), 1.8 if script.style.weak_belts else 1.3),
+        Role.THORAX: belt(thorax, rng.uniform(0.2, 0.4), 1.4),
         Role.ABDOMEN: belt(abdomen, rng.uniform(0.12, 0.25), 0.8),
         Role.SNORE: rattle + rng.uniform(-0.015, 0.015, n),
     }

@@ -6,7 +6,8 @@ from random import Random
 
 import numpy as np
 
-from apneaviewer.model import Channel, Episode, EpisodeType, Recording, Role
+from apneaviewer.model import Channel, Episode, EpisodeType, Hypnogram, Recording, Role, Stage
+from apneaviewer.simulation.electrodes import sleep_channels
 from apneaviewer.simulation.lifelike.oximeter import draw_pulse, draw_spo2, with_probe_off
 from apneaviewer.simulation.lifelike.patterns import Pattern, Style
 from apneaviewer.simulation.lifelike.script import Passage, Script
@@ -89,6 +90,7 @@ def _record(script: Script, duration_s: int) -> Stretch:
         ),
         Channel.from_values("SpO2", "%", 1, with_probe_off(spo2, script), Role.SPO2),
         Channel.from_values("Pulse", "bpm", 1, with_probe_off(pulse, script), Role.PULSE),
+        *(sleep_channels(Hypnogram((Stage.N2,)), script.arousals, duration_s, rng) if script.style.eeg else ()),
     )
     artifacts = (
         Episode(p.start_s, p.end_s - p.start_s, EpisodeType.ARTIFACT, channel=_SPOILED[p.pattern])

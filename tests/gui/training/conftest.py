@@ -2,8 +2,10 @@ from itertools import count
 
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QFileDialog, QPushButton
 
+from apneaviewer.training.levels import Level
+from apneaviewer.training.simulated import simulated_case
 from tests.gui.driving import LEFT, User
 
 
@@ -50,3 +52,21 @@ def learner(new_learner):
     learner = new_learner()
     learner.sign_in("Student A")
     return learner
+
+
+@pytest.fixture(scope="module")
+def case():
+    """The first exercise that a window makes."""
+    return simulated_case(Level.EASY, 10, seed=0)
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    """Stands in for the system's file dialogs."""
+
+    def choose(path, *others):
+        for name, answer in (("Save", str(path)), ("Open", str(path))):
+            monkeypatch.setattr(QFileDialog, f"get{name}FileName", lambda *_, answer=answer: (answer, ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, others)), ""))
+
+    return choose

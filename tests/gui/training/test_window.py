@@ -2,38 +2,16 @@
 
 from dataclasses import replace
 
-import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
 
 from apneaviewer.gui.controllers.editing import TYPE_KEYS
 from apneaviewer.model import Episode, EpisodeType
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.simulation import simulate_night
 from apneaviewer.study.study import Study
-from apneaviewer.training import cases
-from apneaviewer.training.drill import simulated_question
+from apneaviewer.training.answers import taught_type
 from apneaviewer.training.exercise_file import write_exercise
-from apneaviewer.training.marking import taught_type
 from apneaviewer.training.progress import progress_path
-
-
-@pytest.fixture(scope="module")
-def case():
-    """The first exercise that a window makes."""
-    return cases.simulated_case(cases.Level.EASY, 10, seed=0)
-
-
-@pytest.fixture
-def choose_file(monkeypatch):
-    """Stands in for the system's file dialogs."""
-
-    def choose(path, *others):
-        for name, answer in (("Save", str(path)), ("Open", str(path))):
-            monkeypatch.setattr(QFileDialog, f"get{name}FileName", lambda *_, answer=answer: (answer, ""))
-        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, others)), ""))
-
-    return choose
 
 
 def score(learner, episodes):
@@ -61,7 +39,7 @@ def test_a_lesson_a_drill_and_a_perfect_exercise(learner, case):
     assert window.home.lessons.currentRow() == 1
 
     learner.push("Start an Exercise")
-    assert "the simulator's truth" in window.source.text()
+    assert "the published rules" in window.source.text()
     score(learner, case.key.episodes)
     figures = submit(learner)
     assert window.marking.score.text() == "Score: 100 of 100"
@@ -69,7 +47,7 @@ def test_a_lesson_a_drill_and_a_perfect_exercise(learner, case):
 
     learner.push("‹ Training Home")
     learner.push("Start a Drill")
-    expected = simulated_question(cases.Level.EASY, (), seed=1).expected
+    expected = window.drill.question.expected
     learner.press(TYPE_KEYS.get(expected, "X"))
     assert window.drill.verdict.text().startswith("✓")
     assert "Airflow" in window.drill.explanation.text()
@@ -94,7 +72,7 @@ def test_planted_mistakes_are_walked_through(learner, case):
     figures = submit(learner)
     assert [figures[name] for name in ("False", "Missed", "Wrong type", "Boundary off")] == ["1", "1", "1", "0"]
     for time_s, words in ((20, "no event"), (missed.end_s, "The key has"), (mistyped.end_s, "a mixed apnea")):
-        assert words in learner.window.marking.reason.text()
+        assert words in learner.window.marking.walk.reason.text()
         assert learner.traces.time_base.start_s < time_s < learner.traces.time_base.end_s
         learner.press("Return")
 
@@ -141,6 +119,7 @@ def test_an_unfinished_exercise_resumes(learner, new_learner, case):
     marked, page_s = learner.episodes, learner.traces.time_base.start_s
     learner.window.close()
     again = new_learner()
+    again.window.new_seed()  # the same seed would give the same exercise, which is resumed without a question
     again.answer(lambda dialog: again.push("Cancel", dialog))
     again.push("Start an Exercise")
     again.push("Resume")
@@ -186,7 +165,7 @@ def test_from_the_teachers_night_to_the_class_table(learner, tmp_path, choose_fi
         QTest.keyClicks(dialog.title, "Week 1")
         QTest.keyClicks(dialog.comments, "Mind the belts")
         assert dialog.span == (300, 900)
-        learner.push("OK", dialog)
+        learner.push("Check the Key", dialog)
 
     learner.push("Save an Exercise")
     assert "First open a night" in learner.messages
@@ -195,11 +174,12 @@ def test_from_the_teachers_night_to_the_class_table(learner, tmp_path, choose_fi
     choose_file(tmp_path / "week.apnea-exercise")
     learner.answer(fill)
     learner.push("Save an Exercise")
+    learner.push("Save…")
     assert "hidden, not secret" in learner.messages
 
     learner.push("Open an Exercise File")
     submit(learner)
-    assert "Mind the belts" in learner.window.marking.reason.text()
+    assert "Mind the belts" in learner.window.marking.walk.reason.text()
     choose_file(tmp_path / "result")
     learner.push("Save Result")
     learner.push("‹ Training Home")
@@ -212,3 +192,39 @@ def test_from_the_teachers_night_to_the_class_table(learner, tmp_path, choose_fi
     QTest.keyClicks(learner.window.home.source, "T")
     learner.push("Start a Drill")
     assert learner.window.drill.question.measured.case.title.startswith("Simulated night")
+
+
+def test_the_reason_follows_the_selection(learner, case):
+    first, missed, third, *rest = case.key.episodes
+    learner.push("Start an Exercise")
+    score(learner, [first, third, *rest])
+    submit(learner)
+    walk, view = learner.window.marking.walk, learner.window.view
+    for key, event, row in (("Down", third, -1), ("Up", missed, 0), ("Up", first, -1)):
+        learner.press(key)
+        ruled = learner.session.measure((event.onset_s, event.end_s))
+        assert (learner.selected.onset_s, learner.selected.desaturation) == (event.onset_s, ruled.desaturation)
+        assert ruled.evidence.verdict in walk.reason.text()
+        assert (walk.list.currentRow(), view.pointer.label) == (row, "Missed" if row == 0 else "")
+
+
+def test_a_drill_ends_in_a_summary(learner):
+    drill, summary = learner.window.drill, learner.window.drill_summary
+    learner.push("Start a Drill")
+    while drill.isVisible():
+        learner.press("M" if len(drill.answers) == 5 else TYPE_KEYS.get(drill.question.expected, "X"), "Return")
+        learner.wait()
+    assert (summary.isVisible(), summary.score.text()) == (True, "11 of 12 right")
+    assert summary.list.item(0).text().startswith("✗ You said a mixed apnea")
+    assert summary.explanation.text().startswith(drill.answers[5].question.explanation())
+    learner.drag(30, 50)
+    assert "another stretch" in summary.explanation.text()
+    learner.push("Drill Again")
+    assert (drill.isVisible(), drill.answers) == (True, [])
+
+
+def test_a_mixed_hypopnea_cannot_be_given(learner, case):
+    learner.push("Start an Exercise")
+    learner.drag(30, 50)
+    learner.press("Shift+M")
+    assert learner.selected.type is not EpisodeType.MIXED_HYPOPNEA

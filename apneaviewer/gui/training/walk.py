@@ -1,0 +1,122 @@
+"""A list of stretches to walk through, with a reason that always speaks of what is selected on the traces."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from apneaviewer.gui.common.actions import make_action
+from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.training.case_view import CaseView
+from apneaviewer.gui.training.widgets import NEXT_KEYS, scrolling
+from apneaviewer.model import Span
+from apneaviewer.model.clock import format_time
+from apneaviewer.model.language import tr, translate
+from apneaviewer.training import reasons
+from apneaviewer.training.case import Dispute, span_of
+from apneaviewer.training.marking import Mistake
+from apneaviewer.training.measured import MeasuredCase
+
+
+class Stop(NamedTuple):
+    span: Span
+    """What is framed."""
+    measured: Span
+    """What the reason measures."""
+    tag: str
+    row: str
+    reason: str
+    also: Span | None = None
+    """Another stretch whose selection leads here."""
+    faint: bool = False
+
+
+def mistake_stop(mistake: Mistake) -> Stop:
+    episode, fault = mistake.key or mistake.own, translate(mistake.fault.label)
+    row = tr("{fault}: {event}").format(fault=fault, event=reasons.named(episode.type) if episode else tr("a window"))
+    own = span_of(mistake.own) if mistake.own else None
+    return Stop(mistake.span, mistake.within or mistake.span, fault, row, mistake.reason, own)
+
+
+def dispute_stop(measured: MeasuredCase, dispute: Dispute) -> Stop:
+    tag = tr("By the key") if dispute.key_stands else tr("Not marked") if dispute.is_unmarked else tr("Either type")
+    row = tr("{outcome}: {cause}").format(outcome=tag, cause=translate(dispute.cause.label))
+    stretch, reason = reasons.disputed_stretch(measured, dispute), reasons.for_dispute(measured, dispute)
+    return Stop(dispute.span, stretch, tag, row, reason, faint=not dispute.key_stands)
+
+
+class Walk(QWidget):
+    moved = Signal()
+
+    def __init__(self, view: CaseView, name: str, next_text: str) -> None:
+        super().__init__()
+        self._view = view
+        self.stops: Sequence[Stop] = ()
+        self._idle_text = self._footer = ""
+        self._last_row = -1
+        self.list, self.reason = QListWidget(), plain_label()
+        self.list.setAccessibleName(name)
+        self.list.setToolTip(tr("Click one to see it on the traces"))
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.currentRowChanged.connect(self._go_to)
+        self.next = make_action(self, next_text, lambda: self._step(1), NEXT_KEYS)
+        self.back = make_action(self, tr("Back"), lambda: self._step(-1), "Shift+Return")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.list, 2)
+        layout.addWidget(scrolling(self.reason), 3)
+        view.session.selection_changed.connect(self._follow_selection)
+
+    def begin(self, stops: Sequence[Stop], idle_text: str, footer: str = "", row: int = 0) -> None:
+        """`idle_text` is shown while nothing is selected, and `footer` under every reason."""
+        self.stops, self._idle_text, self._footer, self._last_row = stops, idle_text, footer, -1
+        self.list.clear()
+        for stop in stops:
+            item = QListWidgetItem(f"{format_time(stop.span[0], None)}   {stop.row}", self.list)
+            item.setToolTip(item.text().replace("<", "‹"))  # a tip that looks like markup is rendered as such
+            if stop.faint:
+                item.setForeground(self.palette().placeholderText())
+        self.list.setVisible(bool(stops))
+        for action in (self.next, self.back):
+            action.setEnabled(bool(stops))
+        self._say(idle_text)
+        self.list.setCurrentRow(row)
+
+    def _step(self, direction: int) -> None:
+        self.list.setCurrentRow(max(self._last_row + direction, -1) % len(self.stops))
+
+    def _go_to(self, row: int) -> None:
+        if row >= 0:
+            stop = self.stops[row]
+            self._view.viewports.breathing.center_on(sum(stop.span) / 2)
+            self._view.select(stop.measured)
+            self._show(row)
+
+    def _follow_selection(self) -> None:
+        measured, span = self._view.measured, self._view.session.selected_span
+        if not self.isVisible() or not measured:
+            return
+        rows = [row for row, stop in enumerate(self.stops) if span and span in (stop.measured, stop.also)]
+        if not rows:
+            self._show(-1)
+            self._say(reasons.for_selection(measured, span) if span else self._idle_text)
+        elif span == self.stops[rows[0]].measured:
+            self._show(self.list.currentRow() if self.list.currentRow() in rows else rows[0])
+        else:  # the traces must measure the stretch of which the reason speaks
+            self._view.select(self.stops[rows[0]].measured)
+
+    def _show(self, row: int) -> None:
+        with QSignalBlocker(self.list):
+            self.list.setCurrentRow(row)
+        if row < 0:
+            self._view.pointer.point(None)
+        else:
+            self._last_row, stop = row, self.stops[row]
+            self._view.pointer.point(stop.span, stop.tag)
+            self._say(stop.reason)
+        self.moved.emit()
+
+    def _say(self, text: str) -> None:
+        self.reason.setText(f"{text}\n\n{self._footer}".strip())

@@ -1,0 +1,73 @@
+"""Cases from the simulator. A lifelike case's key is what the published rules measure on its final signals."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from operator import attrgetter
+
+from apneaviewer.model import Episode, EpisodeType, Origin, Role, Scoring
+from apneaviewer.model.language import english
+from apneaviewer.model.roles import ELECTRODE_ROLES
+from apneaviewer.simulation import Pattern, SimulatedNight, Stretch, simulate_stretch
+from apneaviewer.training.answers import taught_type
+from apneaviewer.training.case import KEY_NAME, Case, Cause, Dispute, check_length, describe_key, span_of
+from apneaviewer.training.levels import STYLES, Level
+from apneaviewer.training.measured import MeasuredCase
+
+_LEAST_CHEYNE_STOKES_RUN = 3
+
+
+def simulated_case(level: Level, minutes: int, seed: int) -> Case:
+    check_length(minutes * 60)
+    title = english("Simulated, {level}, {minutes} min").format(level=Level(level).label, minutes=minutes)
+    return measure_stretch(simulate_stretch(minutes, seed, STYLES[level]), title).case
+
+
+def measure_stretch(stretch: Stretch, title: str) -> MeasuredCase:
+    """A lifelike stretch as a case."""
+    recording, marks = stretch.recording, Scoring(KEY_NAME, stretch.marks, origin=Origin.SIMULATION)
+    source = english("the published rules, measured on these signals")
+    measured = MeasuredCase.of(Case(title, source, recording, marks, (0.0, recording.duration_s), disputes=()))
+    key = replace(marks, episodes=(*marks.episodes, *_events(stretch, measured), *_cheyne_stokes(stretch)))
+    spans = [(round(passage.start_s, 2), round(passage.end_s, 2)) for passage in stretch.passages]
+    measured = measured.with_key(measured.study.measured(key), spans)
+    return replace(measured, case=replace(measured.case, disputes=_with_aims(measured.case, stretch)))
+
+
+def _with_aims(case: Case, stretch: Stretch) -> tuple[Dispute, ...]:
+    """A pattern that measures as something else than it was aimed at is a close call too."""
+    disputes = list(case.disputes or ())
+    for passage in stretch.passages:
+        aim, middle_s = passage.aim, (passage.start_s + passage.end_s) / 2
+        aim = aim if aim and aim.is_respiratory else None
+        event = next((e for e in case.marked_events if e.onset_s <= middle_s <= e.end_s), None)
+        keyed, span = (event.type, span_of(event)) if event else (None, (passage.start_s, passage.end_s))
+        if keyed is not aim and not any(dispute.span[0] <= middle_s <= dispute.span[1] for dispute in disputes):
+            disputes.append(Dispute(span, Cause.CLOSE, (keyed, aim)))
+    return tuple(sorted(disputes, key=attrgetter("span")))
+
+
+def _events(stretch: Stretch, measured: MeasuredCase) -> Iterator[Episode]:
+    """The simulator knows where the effort was, so it names the kind of an apnea. All else is measured."""
+    for passage in stretch.passages:
+        start_s, end_s, aim = round(passage.start_s, 2), round(passage.end_s, 2), passage.aim
+        ruled = measured.measure((start_s, end_s))
+        if ruled and ruled.type.is_respiratory:
+            kind = aim if aim and aim.is_apnea and ruled.type.is_apnea else taught_type(ruled.type)
+            yield Episode(start_s, end_s - start_s, kind)
+        elif aim is EpisodeType.RERA:
+            yield Episode(start_s, end_s - start_s, aim)
+
+
+def _cheyne_stokes(stretch: Stretch) -> Iterator[Episode]:
+    run = [passage for passage in stretch.passages if passage.pattern is Pattern.CHEYNE_STOKES_APNEA]
+    if len(run) >= _LEAST_CHEYNE_STOKES_RUN:
+        yield Episode(run[0].start_s, run[-1].end_s - run[0].start_s, EpisodeType.CHEYNE_STOKES)
+
+
+def case_of_simulation(night: SimulatedNight, title: str, keep_arousals: bool = False) -> Case:
+    """A night with exact truth as a case."""
+    episodes = tuple(e for e in night.truth.episodes if keep_arousals or e.type is not EpisodeType.AROUSAL)
+    channels = tuple(c for c in night.recording.channels if c.role not in (Role.POSITION, *ELECTRODE_ROLES))
+    recording = replace(night.recording, channels=channels, start=None)
+    key = Scoring(KEY_NAME, episodes, origin=Origin.SIMULATION)
+    return Case(title, describe_key(key), recording, key, (0.0, recording.duration_s))

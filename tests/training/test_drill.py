@@ -1,0 +1,81 @@
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime
+from itertools import islice
+from random import Random
+
+import pytest
+
+from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Role, Scoring
+from apneaviewer.simulation import Pattern, simulate_night
+from apneaviewer.training.answers import CHOICES
+from apneaviewer.training.drill import choose_kind, real_drill, real_question, simulated_drill
+from apneaviewer.training.levels import NEAR_CALLS, STYLES, Level
+from apneaviewer.training.questions import DrillAnswer, simulated_questions
+from tests.training import careful_student
+
+
+def questions_of(drill):
+    return list(iter(lambda: drill.next_question(()), None))
+
+
+@pytest.fixture(scope="module")
+def night():
+    return simulate_night(1, 2)
+
+
+def test_what_was_wrong_comes_back_until_it_is_learned():
+    def share(answers):
+        history, random = [DrillAnswer(datetime(2000, 1, 1), "a", None, right) for right in answers], Random(0)
+        return Counter(choose_kind("abcd", history, random) for _ in range(600))["a"] / 600
+
+    assert share([False, False]) > 0.6
+    assert share([False, False, True, True, True, True]) == pytest.approx(0.25, abs=0.06)
+
+
+@pytest.mark.parametrize("level", Level)
+def test_a_drill_has_a_length_covers_every_kind_and_is_fair(level):
+    drill = simulated_drill(level, 0)
+    questions = questions_of(drill)
+    assert len(questions) == drill.length >= 12
+    assert {question.kind for question in questions} == {*STYLES[level].events, *STYLES[level].loners, Pattern.NORMAL}
+    for question in questions:
+        right = [given for given in (*CHOICES, None) if question.answer(given).right]
+        assert question.kind in NEAR_CALLS or right == [question.expected]
+        assert (len(right) > 1) == ("too close to make" in question.explanation())
+        assert question.answer(careful_student.answer(question.measured.case)).right
+
+
+@pytest.mark.parametrize(
+    ("over", "under", "answers"),
+    [
+        (Pattern.SHALLOW_HYPOPNEA, Pattern.SLIGHT_REDUCTION, [EpisodeType.HYPOPNEA, None]),
+        (Pattern.LEAKY_APNEA, Pattern.DEEP_HYPOPNEA, [EpisodeType.OBSTRUCTIVE_APNEA, EpisodeType.HYPOPNEA]),
+        (Pattern.BRIEF_APNEA, Pattern.SHORT_PAUSE, [EpisodeType.CENTRAL_APNEA, None]),
+    ],
+)
+def test_near_calls_fall_on_both_sides_and_the_closest_accept_both(over, under, answers):
+    rights = set()
+    for pattern in (over, under):
+        for question in islice(simulated_questions(Level.HARD, pattern, Random(0)), 7):
+            rights.add(tuple(given for given in answers if question.answer(given).right))
+    assert rights == {(answers[0],), (answers[1],), tuple(answers)}
+
+
+def test_a_drill_asks_only_where_the_key_and_the_rules_agree(night):
+    events = [episode for episode in night.truth.episodes if episode.counts]
+    misnamed = [replace(e, type=EpisodeType.HYPOPNEA if e.type.is_apnea else EpisodeType.APNEA) for e in events]
+    with pytest.raises(ApneaViewerError, match="no event that these channels plainly show"):
+        real_drill(night.recording, Scoring("Key", tuple(misnamed)), 0)
+    # A key that lacks the night's events must not have them asked as "no event".
+    lacking = Scoring("Key", (Episode(1, 11, EpisodeType.HYPOPNEA),))
+    for seed in range(10):
+        assert careful_student.answer(real_question(night.recording, lacking, (), seed).measured.case) is None
+
+
+def test_with_spo2_alone_the_dip_is_framed_and_no_type_is_offered(night):
+    recording = night.recording.with_roles({Role.SPO2: night.recording.roles[Role.SPO2]})
+    questions = questions_of(real_drill(recording, night.truth, 0))
+    assert {question.choices for question in questions} == {(EpisodeType.RESPIRATORY_EVENT,)}
+    assert {question.expected for question in questions} == {EpisodeType.RESPIRATORY_EVENT, None}
+    assert all(careful_student.answer(question.measured.case) is question.expected for question in questions)
