@@ -68,6 +68,7 @@ def pooled_figures(results: Sequence[NightResult]) -> dict[str, dict[str, float 
     if indices := [result.figures["index"] for result in results if "index" in result.figures]:
         bands = Counter(result.words.get("severity") for result in results)
         groups["Index"] = {"mean": fmean(indices), "median": median(indices), **{s: bands[s] for s in SEVERITIES}}
+        groups["Index"]["without_severity"] = len(indices) - sum(bands[severity] for severity in SEVERITIES)
     by_basis = defaultdict(list)
     for result in results:
         if result.counts:

@@ -66,7 +66,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Patient:
-    """What the header says of the person. Shown in the report only, and never stored."""
+    """What the header says of the person. It is shown only in the report, and its birthdate decides the bands."""
 
     name: str = ""
     code: str = ""

@@ -1,0 +1,50 @@
+"""Version 1 of the files that hold patient details, position names and the letterhead."""
+
+import shutil
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from apneaviewer import open_study
+from apneaviewer.model import FormatError, Position, PositionCode
+from apneaviewer.report.letterhead import Letterhead, read_letterhead
+from apneaviewer.study.patient_details import PatientDetails, details_of, forget_details, keep_details, kept_file
+from apneaviewer.study.position_codes import codes_file, remembered_codes
+from tests.analysis.plain_nights import plain_night, write_oximeter_file
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def test_kept_details_open(tmp_path):
+    shutil.copy(SAMPLES.parents[1] / "review" / "samples" / "night.edf", tmp_path)
+    shutil.copy(SAMPLES / "night.apnea-patient", tmp_path)
+    recording = open_study(tmp_path / "night.edf").recording
+    assert recording.patient.birthdate == date(1970, 2, 3)
+    assert details_of(recording).bmi == pytest.approx(26, abs=0.1)
+
+
+def test_details_go_to_the_data_folder_if_they_cannot_lie_beside_the_recording(tmp_path, user_home):
+    recording = open_study(write_oximeter_file(tmp_path / "night.csv")).recording
+    (tmp_path / "night.apnea-patient").mkdir()
+    assert user_home in keep_details(recording, PatientDetails("Test Name")).parents
+    assert details_of(recording).name == "Test Name"
+    forget_details(recording)
+    assert kept_file(recording) is None
+
+
+def test_position_names_open_and_a_damaged_file_is_told():
+    night = plain_night(position=np.zeros(3600))
+    (path := codes_file(night)).parent.mkdir()
+    shutil.copy(SAMPLES / "position-codes-1.json", path)
+    options = remembered_codes(night)
+    assert (options.supine, options.position_codes) == (((0, 0),), (PositionCode(Position.LEFT, 1, 1),))
+    path.write_text(path.read_text().replace("left", "up"))
+    with pytest.raises(FormatError, match="damaged"):
+        remembered_codes(night)
+
+
+def test_the_letterhead_opens(user_home):
+    shutil.copy(SAMPLES / "letterhead-1.json", user_home / "letterhead.json")
+    assert read_letterhead() == Letterhead("Sleep Unit", "1 Example Road")
