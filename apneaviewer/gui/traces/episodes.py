@@ -165,12 +165,13 @@ def label_desaturations(canvas: Canvas, page: Page, lane: Lane, taken: Sequence[
     title, short = translate(EpisodeType.DESATURATION.label), translate(EpisodeType.DESATURATION.abbreviation)
     for episode in _desaturations(page, lane):
         box = page.box(episode.onset_s, episode.end_s, row.bottom - _DESATURATION_HEIGHT, row.bottom)
+        has_nadir = any(box.left() <= other.left() <= box.right() for other in taken)  # whose label gives the fall
         for other in filter(box.intersects, taken):
             if other.center().x() < box.center().x():
                 box.setLeft(other.right())
             else:
                 box.setRight(other.left())
-        fall = f"−{episode.desaturation:.0f}" if episode.desaturation else ""
+        fall = f"−{episode.desaturation:.0f}" if episode.desaturation and not has_nadir else ""
         labels = (f"{title} {fall} %", f"{short} {fall} %", f"{fall} %", fall) if fall else (title, short)
         canvas.text(box.adjusted(2, 0, 0, 0), canvas.fitting(labels, box.width() - 2), align=LEFT)
 
