@@ -1,9 +1,20 @@
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import pytest
 
-from apneaviewer.detectors import DETECTOR_NAMES, detect, get_detector
-from apneaviewer.model import VERSION, ApneaViewerError, Canceled, MissingChannelError, Origin, Role
+from apneaviewer.detectors import DETECTOR_NAMES, aasm, detect, get_detector
+from apneaviewer.detectors.base import Findings
+from apneaviewer.model import (
+    VERSION,
+    ApneaViewerError,
+    Canceled,
+    Hypnogram,
+    MissingChannelError,
+    Origin,
+    Role,
+    Scoring,
+    Stage,
+)
 from tests.detectors.sine_nights import sine_night, without
 
 
@@ -37,3 +48,12 @@ def test_a_missing_signal_is_named():
 def test_an_unknown_detector_lists_the_known():
     with pytest.raises(ApneaViewerError, match="spo2-poles"):
         get_detector("os")
+
+
+def test_a_detector_receives_stages_and_can_return_its_own(monkeypatch):
+    def reverse(night, _):
+        return Findings([], hypnogram=Hypnogram(night.hypnogram.stages[::-1]))
+
+    monkeypatch.setattr(aasm, "DETECTOR", replace(aasm.DETECTOR, run=reverse))
+    staged = Scoring("expert", hypnogram=Hypnogram((Stage.WAKE, Stage.N2)))
+    assert detect(sine_night(), scorings=[staged]).hypnogram.stages == (Stage.N2, Stage.WAKE)

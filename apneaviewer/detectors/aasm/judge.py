@@ -9,6 +9,7 @@ from apneaviewer.detectors.aasm.oximeter import rule_on_dip, span_behind
 from apneaviewer.detectors.aasm.rules import LEAST_RISE, Rules, Ruling
 from apneaviewer.detectors.aasm.search import Search
 from apneaviewer.detectors.aasm.settings import SHORTEST_S, AasmSettings
+from apneaviewer.detectors.aasm.wording import NEIGHBORS_DIP, NO_DIP
 from apneaviewer.detectors.settings import build_parameters
 from apneaviewer.model import (
     ADULT_3,
@@ -79,6 +80,8 @@ class Judge:
         else:
             episode, met = rule_on_dip(span, dip, self._settings)
         episode = self._vitals.measure([episode, *rivals])[0]
+        if not dip and span not in self._found:
+            episode = self._without_dip(episode)
         return episode if met else replace(episode, type=EpisodeType.OTHER, confidence=None)
 
     def rulings(self) -> list[Ruling]:
@@ -100,6 +103,16 @@ class Judge:
         delays_s = [(rival.nadir_time_s or rival.end_s + self._delay_s) - rival.end_s for rival in rivals]
         spans = [(rival.onset_s, rival.end_s) for rival in rivals]
         return self._vitals.pair_dips([span, *spans], [self._delay_s, *delays_s])[0]
+
+    def _without_dip(self, episode: Episode) -> Episode:
+        """A stretch that has no dip shows no desaturation either, and says so if a neighbor has taken it."""
+        if (episode.desaturation or 0) >= LEAST_RISE - ROUNDING:
+            episode = replace(episode, desaturation=None)
+        evidence, span = episode.evidence, (episode.onset_s, episode.end_s)
+        if not evidence or not self._vitals.pair_dips([span], [self._delay_s])[0]:
+            return episode
+        findings = tuple(NEIGHBORS_DIP if finding == NO_DIP else finding for finding in evidence.findings)
+        return replace(episode, evidence=replace(evidence, findings=findings))
 
     def _with_why_not(self, episode: Episode, misses: Sequence[Episode]) -> Episode:
         assert episode.evidence

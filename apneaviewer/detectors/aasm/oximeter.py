@@ -6,7 +6,7 @@ import numpy as np
 
 from apneaviewer.detectors.aasm.rules import Ruling, is_desaturation, points, with_dip
 from apneaviewer.detectors.aasm.settings import SHORTEST_S, AasmSettings
-from apneaviewer.model import ADULT_3, Episode, EpisodeType, Evidence, Span
+from apneaviewer.model import ADULT_3, Episode, EpisodeType, Evidence, Floats, Span
 from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import ROUNDING, Dip
 from apneaviewer.signals.vitals import TYPICAL_DELAY_S
@@ -16,12 +16,17 @@ _FEWEST_FOR_DELAY = 10
 _LONGEST_EVENT_S = 60
 
 
-def estimate_delay_s(ends_s: Sequence[float], dips: Sequence[Dip]) -> float:
-    """The commonest time from the end of a fall in breathing to the moment that SpO2 turns up."""
-    turns = np.array([dip.turn_s for dip in dips if is_desaturation(dip, ADULT_3)])
-    shifted = np.add.outer(_DELAYS_S, ends_s)
+def estimate_delay_s(ends_s: Sequence[float], dips: Sequence[Dip], weights: Floats | None = None) -> float:
+    """The commonest time from the end of a fall in breathing to the moment that SpO2 turns up.
+
+    `weights` says how much each of the ends counts, where 1 is the end of a hypopnea.
+    """
+    order = np.argsort(ends_s)
+    ends = np.asarray(ends_s, float)[order]
+    totals = np.cumsum([0.0, *(np.ones(len(ends)) if weights is None else weights[order])])
+    expected = np.subtract.outer([dip.turn_s for dip in dips if is_desaturation(dip, ADULT_3)], _DELAYS_S)
     hits = sum(
-        (np.searchsorted(turns, shifted + reach) - np.searchsorted(turns, shifted - reach)).sum(axis=1)
+        (totals[np.searchsorted(ends, expected + reach)] - totals[np.searchsorted(ends, expected - reach)]).sum(axis=0)
         for reach in (3, 6)
     )
     if np.max(hits) < 2 * _FEWEST_FOR_DELAY:

@@ -11,7 +11,7 @@ from apneaviewer.detectors.aasm.oximeter import estimate_delay_s
 from apneaviewer.detectors.aasm.rules import is_desaturation
 from apneaviewer.model import ADULT_3, Episode, Span
 from apneaviewer.signals.breaths import RATE_HZ
-from apneaviewer.signals.filters import runs
+from apneaviewer.signals.filters import moving_mean, runs
 from apneaviewer.signals.oximetry import Dip
 from apneaviewer.signals.vitals import Vitals
 
@@ -21,6 +21,8 @@ LATE_S = 8
 
 _RECOVERY = 0.5  # a breath of this size parts two apneas
 _STIR = 0.2  # of the baseline; where breathing grows by less, a wavering SpO2 parts nothing
+_LARGEST = 1.5  # times the baseline; a movement should not outweigh many breaths
+_SMOOTHING_S = 8
 _PER_SECOND = 0.005  # of the baseline: of two like falls, the one nearer to the expected time wins
 _LEAST_SHOWN = 15  # percent; a smaller fall is not even a near miss
 
@@ -32,11 +34,10 @@ class Search:
         self._airflow, self._vitals = airflow, vitals
         self._taken = airflow.blind.copy()
         self.found: dict[Span, tuple[Drop, Dip | None]] = {}
-        candidates = airflow.candidates()
-        self.delay_s = estimate_delay_s([end for _, end in candidates], vitals.dips)
+        self.delay_s = self._estimate_delay_s()
         self._recoveries_s = [dip.turn_s - self.delay_s for dip in vitals.dips if is_desaturation(dip, ADULT_3)]
         """When breathing must have come back, to judge by SpO2."""
-        parts = [part for span in candidates for part in self._parted(span)]
+        parts = [part for span in airflow.candidates() for part in self._parted(span)]
         self._add_apneas(parts)
         explained = {dip for _, dip in self.found.values()}
         dips = sorted((dip for dip in vitals.dips if dip not in explained), key=lambda dip: -dip.depth)
@@ -46,6 +47,12 @@ class Search:
         for arousal in arousals:
             self._add_before_arousal(arousal.onset_s)
         self._add_unconfirmed(parts)
+
+    def _estimate_delay_s(self) -> float:
+        """Each second counts as an end by as much as breathing grows in it, so a night of faint falls tells it too."""
+        sizes = moving_mean(np.minimum(self._airflow.overall_size, _LARGEST), _SMOOTHING_S * RATE_HZ)[::RATE_HZ]
+        growth = np.nan_to_num(np.diff(sizes)) / (ADULT_3.hypopnea_drop / 100)
+        return estimate_delay_s(np.arange(0.5, len(growth)).tolist(), self._vitals.dips, growth)
 
     def _add(self, span: Span, drop: Drop, dip: Dip | None) -> None:
         self.found[span] = drop, dip

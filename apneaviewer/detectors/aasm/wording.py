@@ -10,6 +10,8 @@ from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import Dip
 
 AROUSED = english("An arousal ended it.")
+NO_DIP = english("SpO2 showed no dip of its own.")
+NEIGHBORS_DIP = english("The dip that follows belongs to the episode beside it, and one dip confirms one episode.")
 POINTS = english("{points} points")
 
 
@@ -141,7 +143,11 @@ def measures(span: Span, drop: Drop, channels: Mapping[Role, Channel], airflow: 
 
 def oxygen(span: Span, dip: Dip | None, has_spo2: bool) -> str:
     if not dip:
-        return english("SpO2 showed no dip of its own.") if has_spo2 else english("There is no valid SpO2 here.")
-    return english("SpO2 fell {points} points to {nadir} %, {delay} s from its end.").format(
-        points=f"{dip.depth:g}", nadir=f"{dip.nadir:.0f}", delay=f"{dip.nadir_s - span[1]:+.0f}"
+        return NO_DIP if has_spo2 else english("There is no valid SpO2 here.")
+    if dip.nadir_s < span[1]:
+        finding = english("SpO2 fell {points} points to {nadir} %, {seconds} s before its end.")
+    else:
+        finding = english("SpO2 fell {points} points to {nadir} %, {seconds} s after its end.")
+    return finding.format(
+        points=f"{dip.depth:g}", nadir=f"{dip.nadir:.0f}", seconds=f"{abs(dip.nadir_s - span[1]):.0f}"
     )
