@@ -8,7 +8,8 @@ from apneaviewer.formats.tables.episodes import Columns, guess_columns, read_epi
 from apneaviewer.formats.tables.table import Table, is_value
 from apneaviewer.gui.common.form import FormDialog, plain_label
 from apneaviewer.model import FormatError
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 
 _PREVIEW_ROWS = 50
 
@@ -82,5 +83,6 @@ class TableColumnsDialog(FormDialog):
         self.ok_button.setEnabled(True)
         text = tr("Apneas and hypopneas in the rows shown: {}.").format(sum(e.counts for e in episodes))
         if first := next((episode for episode in episodes if episode.counts), None):
-            text += " " + tr("The first: {}, {:g} s long.").format(first.title, first.duration_s)
+            example = tr("The first: {type}, {seconds} s long.")
+            text += " " + example.format(type=translate(first.title), seconds=format_number(first.duration_s, None))
         self.outcome.setText(text)
