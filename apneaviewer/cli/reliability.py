@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.opening import night_options, opening, stage_codes
 from apneaviewer.cli.options import FILE, json_option, note, recording_argument
 from apneaviewer.formats.writing import protected_files
 from apneaviewer.model import ApneaViewerError
@@ -39,6 +40,7 @@ class _SeveralFiles(click.Command):
 
 @click.command(cls=_SeveralFiles)
 @recording_argument
+@night_options
 @click.option("--gold", metavar="FILE", type=FILE, required=True, help="The reference scorer's scoring or exercise.")
 @click.option(
     "--scoring", "scorings", metavar="FILE...", type=FILE, multiple=True, required=True, help="Scorings or results."
@@ -83,7 +85,7 @@ def command(
         raise click.BadParameter("it must lie between 0 and 100", param_hint="--pass-mark")
     earlier, night = [record.read_comparison(path) for path in include], _open(recording_path)
     recording = night.recording
-    entries = [read_entry(path, recording) for path in (gold, *scorings)]
+    entries = [read_entry(path, recording, stage_codes()) for path in (gold, *scorings)]
     try:
         found = compare_scorers(recording, entries[0], entries[1:], pass_mark, first_epoch, epochs, night.hypnogram)
     except ApneaViewerError as error:
@@ -99,7 +101,7 @@ def command(
 def _open(path: Path) -> Study:
     if is_document(path, exercise_file.KIND):
         return Study.of(replace(exercise_file.read_exercise(path).recording, name=path.stem))
-    return open_study(path, quick=True)
+    return open_study(path, quick=True, **opening())
 
 
 def _write(path: Path, studies: Sequence[Comparison], paper: str, sources: Sequence[Path]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from apneaviewer.formats.common.free_text import known_words, plain_channel
 from apneaviewer.formats.common.roles import guess_role
 from apneaviewer.model import ApneaViewerError, Channel, Episode, EpisodeType, Hypnogram, Recording, Scoring, Span
+from apneaviewer.model.language import english
 from apneaviewer.model.signal import sample_range
 
 
@@ -22,7 +23,11 @@ def cut_recording(recording: Recording, span: Span, channels: Sequence[int] | No
     """Without name, date, clock time, file or free text. Time 0 is the start of the span."""
     start_s, end_s = max(0.0, span[0]), min(recording.duration_s, span[1])
     if end_s - start_s < 1:
-        raise ApneaViewerError(f"{recording.name}: the stretch from {span[0]:g} s to {span[1]:g} s holds no signal")
+        raise ApneaViewerError(
+            english("{name}: the stretch from {start} s to {end} s holds no signal").format(
+                name=recording.name, start=f"{span[0]:g}", end=f"{span[1]:g}"
+            )
+        )
 
     def cut(channel: Channel) -> Channel:
         origin, stop = sample_range(start_s, end_s, channel.rate_hz, channel.n_samples)

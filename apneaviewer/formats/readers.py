@@ -9,9 +9,9 @@ from apneaviewer.formats.common.source import Source
 from apneaviewer.formats.edf.header import is_edf, read_edf_header
 from apneaviewer.formats.edf.recording import read_edf
 from apneaviewer.formats.edf.scoring import read_edf_scoring
-from apneaviewer.formats.tables.episodes import Columns, read_episode_table
+from apneaviewer.formats.tables.episodes import Columns, guess_columns, read_episode_table
 from apneaviewer.formats.tables.signals import is_signal_table, read_signal_text
-from apneaviewer.formats.tables.stages import is_stage_list, read_stage_list
+from apneaviewer.formats.tables.stages import is_stage_list, read_stage_list, with_stage_names
 from apneaviewer.formats.tables.table import read_table
 from apneaviewer.formats.tables.workbooks import is_workbook, read_sheets
 from apneaviewer.formats.vendors.domino import is_domino, read_domino
@@ -71,6 +71,21 @@ def _is_wfdb_signals(source: Source) -> bool:
     return path.with_suffix(".hea").is_file() and (path.suffix == ".dat" or not source.opening)
 
 
+def _table_scoring(source: Source, context: Context) -> Scoring:
+    table = read_table(source.path, source.text)
+    if columns := context.columns or guess_columns(table):
+        table = with_stage_names(table, columns.label, context.stage_codes)
+    return read_episode_table(table, context.recording, columns)
+
+
+def _is_wfdb_header(source: Source) -> bool:
+    """A scoring's first line can look like a header's, so a scoring's ending speaks against it."""
+    suffix = source.path.suffix.lower()
+    return suffix == ".hea" or bool(
+        suffix not in (".annot", ".eannot", ".txt") and source.opening and is_wfdb_header(source.start[:4096])
+    )
+
+
 _TABLES = (".csv", ".tsv", ".txt")
 
 EDF = Reader(
@@ -92,7 +107,7 @@ TABLE = Reader(
     _TABLES,
     lambda s: bool(s.opening),
     lambda s: read_signal_text(s.path, s.text),
-    lambda s, c: read_episode_table(read_table(s.path, s.text), c.recording, c.columns),
+    _table_scoring,
 )
 WFDB_SIGNALS = Reader("WFDB", (), _is_wfdb_signals, lambda s: read_wfdb(s.path.with_suffix(".hea")))
 
@@ -101,7 +116,7 @@ READERS = (
     Reader(
         "WFDB",
         (".hea",),
-        lambda s: s.path.suffix.lower() == ".hea" or bool(s.opening and is_wfdb_header(s.start[:4096])),
+        _is_wfdb_header,
         lambda s: read_wfdb(s.path),
     ),
     Reader(english("Excel workbooks"), (".xlsx", ".xls"), lambda s: is_workbook(s.start), sheets=read_sheets),

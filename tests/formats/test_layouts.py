@@ -24,7 +24,7 @@ from apneaviewer.model import (
     Stage,
 )
 from tests.formats.layouts import LAYOUTS, STAGED, STAGES, START, domino_signal, viatom, wmedf, workbook
-from tests.formats.made import EPISODES, SCORINGS, edf_bytes, put, timed
+from tests.formats.made import EPISODES, SCORINGS, EdfChannel, edf_bytes, put, timed
 
 
 def nsrr(*events):
@@ -225,3 +225,22 @@ def test_unix_times_in_milliseconds(tmp_path):
 def test_an_export_never_replaces_stages_that_wait_for_their_codes(night, tmp_path):
     with pytest.raises(ApneaViewerError, match="never replaced"):
         write_scoring(put(tmp_path / "night_1.csv", "0\n1\n5\n"), Scoring(""), night)
+
+
+def test_an_edf_with_a_long_header_is_not_decoded_as_text(tmp_path):
+    content = edf_bytes(
+        [EdfChannel(f"c{i}", per_record=200) for i in range(20)], notes=[b"+0\x14\x14\0+0\x151\x14H\x14"]
+    )
+    assert read_scoring(put(tmp_path / "a.edf", content)).notes == ()
+
+
+def test_a_table_of_numbered_stages_needs_its_codes_too(tmp_path):
+    path = put(tmp_path / "a.csv", "onset,duration,stage\n0,30,0\n30,60,4\n")
+    with pytest.raises(UnknownStageCodesError):
+        read_scoring(path)
+    assert read_scoring(path, stage_codes="yasa").hypnogram.stages == (Stage.WAKE, Stage.REM, Stage.REM)
+
+
+def test_lunas_three_columns_are_no_wfdb_header(night, tmp_path):
+    put(tmp_path / "night.annot", "apnea_obstructive 60 78\nhypopnea 150.5 172.5\napnea_central 310 335\n")
+    assert timed(find_scorings(night)[0][0]) == EPISODES

@@ -72,7 +72,6 @@ _STAGE_PATTERNS: list[tuple[Meaning, str]] = [
         f"{_STAGE_WORD}(?:unscored|nostage|unknown|mt|mvt)|(?:sleep)?stage|unscored|notscored|movementtime",
     ),
 ]
-_PATTERNS = [(meaning, re.compile(pattern)) for meaning, pattern in (*_TYPE_PATTERNS, *_STAGE_PATTERNS)]
 
 _ARTIFACT = re.compile(
     r"(?i)(?P<before>.{0,30}?)[\W_]*art[ei]fa(?:ct|kt|cto|tto)s?(?![a-z])[\W_]*(?P<after>.{0,30}?)\W*"
@@ -146,7 +145,9 @@ def known_meaning(label: str) -> Meaning:
 
 @lru_cache(maxsize=4096)
 def _whole(word: str) -> Meaning | None:
-    return next((meaning for meaning, pattern in _PATTERNS if pattern.fullmatch(word)), None)
+    return next(
+        (meaning for meaning, pattern in (*_TYPE_PATTERNS, *_STAGE_PATTERNS) if re.fullmatch(pattern, word)), None
+    )
 
 
 def _within(label: str) -> Meaning | None:

@@ -5,6 +5,7 @@ import re
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import ApneaViewerError, Recording, Role
 from apneaviewer.model.electrodes import EYES, MASTOIDS, electrodes_in, microvolts_per_unit
+from apneaviewer.model.language import english
 from apneaviewer.model.roles import ELECTRODE_ROLES
 
 _DECOYS = re.compile(
@@ -126,7 +127,11 @@ def assign_role(recording: Recording, role_name: str, label: str) -> Recording:
     try:
         role = Role({"flow": "thermal_flow", "airflow": "thermal_flow", "legs": "leg", "emg": "chin"}.get(name, name))
     except ValueError:
-        raise ApneaViewerError(f"there is no role {role_name!r}; the roles are {', '.join(Role)}") from None
+        raise ApneaViewerError(
+            english("there is no role {role_name}; the roles are {choices}").format(
+                role_name=repr(role_name), choices=", ".join(Role)
+            )
+        ) from None
     is_list = role in ELECTRODE_ROLES and all(channel.label != label for channel in recording.channels)
     labels = [part.strip() for part in label.split(",")] if is_list else [label]
     return recording.with_role(role, [_index_of(recording, part) for part in labels if part])
@@ -137,4 +142,8 @@ def _index_of(recording: Recording, label: str) -> int:
     for names in (labels, [name.casefold() for name in labels], [str(i + 1) for i in range(len(labels))]):
         if (wanted := label if names is labels else label.casefold()) in names:
             return names.index(wanted)
-    raise ApneaViewerError(f"{recording.name}: there is no channel {label!r}; the channels are {', '.join(labels)}")
+    raise ApneaViewerError(
+        english("{name}: there is no channel {label}; the channels are {choices}").format(
+            name=recording.name, label=repr(label), choices=", ".join(labels)
+        )
+    )

@@ -44,5 +44,5 @@ class Source:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """On the encoding of a text file."""
-        return (doubt,) if self.opening and (doubt := self._decoded[1]) else ()
+        """On the encoding, if a reader has asked for the text."""
+        return (doubt,) if "_decoded" in vars(self) and (doubt := self._decoded[1]) else ()

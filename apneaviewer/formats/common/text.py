@@ -79,7 +79,7 @@ def _detected_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z ]*(?:[\x80-\xff]+[A-Za-z @\[-`{-~]*)+", data[:20_000]))
-    matches = list(from_bytes(words, cp_isolation=list(_OTHER_PAGES)))
+    matches = [match for match in from_bytes(words, cp_isolation=list(_OTHER_PAGES)) if match.encoding in _OTHER_PAGES]
     tied = [match for match in matches if match.chaos <= matches[0].chaos + 0.01]
 
     def rank(match: Any) -> tuple[float, int, int]:

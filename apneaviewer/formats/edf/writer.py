@@ -16,6 +16,7 @@ from apneaviewer.formats.common.alignment import ANONYMOUS_DATE
 from apneaviewer.formats.common.annotations import NO_EPISODES, Annotation, annotations_of, split_long
 from apneaviewer.formats.edf.recording import SIMULATED_MARK, UNDATED_MARK
 from apneaviewer.model import ApneaViewerError, Channel, Progress, Recording, Scoring, no_progress
+from apneaviewer.model.language import english
 
 # pyedflib silently cuts longer texts, and drops annotations beyond one for each record and annotation signal.
 _TEXT_BYTES = 40
@@ -76,7 +77,11 @@ def write_edf_recording(path: Path, recording: Recording, scoring: Scoring, prog
     annotations = list(split_long(annotations_of(scoring), _TEXT_BYTES))
     annotation_signals = max(1, math.ceil(len(annotations) / n_records))
     if annotation_signals > _MAX_ANNOTATION_SIGNALS:
-        raise ApneaViewerError(f"{len(annotations)} annotations do not fit in an EDF+ file of {n_records} records")
+        raise ApneaViewerError(
+            english("{count} annotations do not fit in an EDF+ file of {n_records} records").format(
+                count=len(annotations), n_records=n_records
+            )
+        )
     headers = [_signal_header(channel, record_s) for channel in recording.channels]
     start, _ = _whole_second(_start_of(recording))
     with _writer(path, len(headers), start, recording.simulated) as writer:
@@ -109,7 +114,9 @@ def record_duration(recording: Recording) -> int:
     rates = [Fraction(channel.rate_hz).limit_denominator(10_000) for channel in recording.channels]
     record_s = math.lcm(*(rate.denominator for rate in rates))
     if record_s > 60 or not all(rates):
-        raise ApneaViewerError(f"{recording.name}: its sampling rates fit no EDF record of 60 s or less")
+        raise ApneaViewerError(
+            english("{name}: its sampling rates fit no EDF record of 60 s or less").format(name=recording.name)
+        )
     return record_s
 
 
@@ -125,7 +132,11 @@ def _signal_header(channel: Channel, record_s: int) -> dict[str, Any]:
         low, high = min(low, values.min()), max(high, values.max())
         whole = whole and bool((values == np.round(values)).all())
     if max(-low, high) >= _PHYSICAL_LIMIT:
-        raise ApneaViewerError(f"{channel.label} reaches {max(-low, high):.3g}, which is more than EDF can state")
+        raise ApneaViewerError(
+            english("{label} reaches {value}, which is more than EDF can state").format(
+                label=channel.label, value=f"{max(-low, high):.3g}"
+            )
+        )
     if whole and max(-low, high) <= _DIGITAL_LIMIT:
         low, high = -_DIGITAL_LIMIT, _DIGITAL_LIMIT  # whole percents stay exact
     else:

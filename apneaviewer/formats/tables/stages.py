@@ -11,6 +11,8 @@ from apneaviewer.formats.common.annotations import EXPERT, Annotation, scoring_f
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.labels import meaning_of
 from apneaviewer.formats.common.limits import MAX_DURATION_S, check_duration
+from apneaviewer.formats.common.text import plain_words
+from apneaviewer.formats.tables.table import Table
 from apneaviewer.model import EPOCH_S, ApneaViewerError, EpisodeType, FormatError, Hypnogram, Scoring, Stage
 from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
@@ -92,15 +94,36 @@ def read_stage_list(path: Path, text: str, stage_codes: str | None = None) -> Sc
         raise file_error(path, english("{text} is not a stage number"), text=repr(wrong[:20]))
     numbers = list(map(_whole, entries))
     if name := stage_codes or _remembered_codes(numbers):
-        return from_numbers(path, numbers, name)
+        return _from_numbers(path, numbers, name)
     if not path.name.lower().endswith("_stage.txt"):
         raise UnknownStageCodesError(path, numbers)
-    scoring = from_numbers(path, numbers, "ucddb")
+    scoring = _from_numbers(path, numbers, "ucddb")
     is_ucddb = path.name.lower().startswith("ucddb") or path.with_name(f"{path.name[:-10]}_respevt.txt").is_file()
     return replace(scoring, name=EXPERT, notes=() if is_ucddb else scoring.notes)
 
 
-def from_numbers(path: Path, numbers: list[int], stage_codes: str) -> Scoring:
+def with_stage_names(table: Table, column: int, stage_codes: str | None) -> Table:
+    """The table with names in place of numbers, if that column is one of numbered stages."""
+    cells = table.column(column) if 0 <= column < len(table.header) else []
+    if (
+        not cells
+        or not all(map(_NUMBER.fullmatch, cells))
+        or not re.search("stag|stad|fase", plain_words(table.header[column]))
+    ):
+        return table
+    numbers = list(map(_whole, cells))
+    if not (name := stage_codes or _remembered_codes(numbers)):
+        raise UnknownStageCodesError(table.path, numbers)
+    read = _from_numbers(table.path, numbers, name)
+    assert read.hypnogram
+    rows = [
+        [*row[:column], f"Stage {stage}", *row[column + 1 :]]
+        for row, stage in zip(table.rows, read.hypnogram.stages, strict=True)
+    ]
+    return replace(table, rows=rows, notes=table.notes + read.notes)
+
+
+def _from_numbers(path: Path, numbers: list[int], stage_codes: str) -> Scoring:
     if not (codes := STAGE_CODES.get(stage_codes.lower())):
         text = english("there are no stage codes {name}; the choices are {names}")
         raise ApneaViewerError(text.format(name=repr(stage_codes), names=", ".join(STAGE_CODES)))

@@ -34,7 +34,7 @@ DATABASES = (
         "ucddb",
         "1.0.0",
         "St. Vincent's / UCD Sleep Apnea Database",
-        "Full polysomnograms with airflow, both belts and SpO2. Timed, typed episodes and sleep stages.",
+        english("Full polysomnograms with airflow, both belts and SpO2. Timed, typed episodes and sleep stages."),
         "St. Vincent's University Hospital / University College Dublin Sleep Apnea Database, version 1.0.0. "
         "PhysioNet. doi:10.13026/C26C7D.",
         tuple(f"ucddb{number:03}" for number in range(2, 29) if number not in (4, 16, 24)),
@@ -45,7 +45,7 @@ DATABASES = (
         "apnea-ecg",
         "1.0.0",
         "Apnea-ECG Database",
-        "The eight nights with airflow, both belts and SpO2. A label for each minute, no timed episodes.",
+        english("The eight nights with airflow, both belts and SpO2. A label for each minute, no timed episodes."),
         "Penzel T, Moody GB, Mark RG, Goldberger AL, Peter JH. The Apnea-ECG Database. "
         "Computers in Cardiology 2000;27:255-258.",
         ("a01r", "a02r", "a03r", "a04r", "b01r", "c01r", "c02r", "c03r"),
@@ -56,7 +56,7 @@ DATABASES = (
         "slpdb",
         "1.0.0",
         "MIT-BIH Polysomnographic Database",
-        "One or two breathing signals, and SpO2 in some records. A stage and event codes for each 30 s.",
+        english("One or two breathing signals, and SpO2 in some records. A stage and event codes for each 30 s."),
         "Ichimaru Y, Moody GB. Development of the polysomnographic database on CD-ROM. "
         "Psychiatry and Clinical Neurosciences 1999;53:175-177.",
         (

@@ -9,7 +9,7 @@ from apneaviewer.formats.wfdb.physionet import download_record, record_files
 from apneaviewer.formats.wfdb.physionet_catalog import DATABASES, Database
 from apneaviewer.gui.common.form import plain_label
 from apneaviewer.gui.common.workers import Workers
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 
 class PhysioNetDialog(QDialog):
@@ -64,7 +64,7 @@ class PhysioNetDialog(QDialog):
         return all(file.is_file() for file in record_files(self._database, record))
 
     def _show_database(self) -> None:
-        self._contents.setText(self._database.contents)
+        self._contents.setText(translate(self._database.contents))
         self.credit.setText("\n\n".join(self._database.credit))
         self.records.setCurrentRow(-1)
         self.records.clear()

@@ -35,13 +35,13 @@ def is_exercise_work(path: Path) -> bool:
     return is_document(path, exercise_file.KIND) or is_document(path, results.KIND)
 
 
-def read_entry(path: Path, recording: Recording) -> Entry:
+def read_entry(path: Path, recording: Recording, stage_codes: str | None = None) -> Entry:
     """From a scoring in any format, a review, a result, or an exercise, whose key it then is."""
     if is_document(path, exercise_file.KIND):
         case = exercise_file.read_exercise(path)
         return _placed(path, case.source, replace(case.key, name=path.stem), case, recording)
     if not is_document(path, results.KIND):
-        scoring = read_scoring(path, recording)
+        scoring = read_scoring(path, recording, stage_codes=stage_codes)
         return replace(Entry.of(scoring) if scoring.review else Entry(path.name, scoring), notes=scoring.notes)
     result, its_case = results.read_result_and_case(path)
     if result.scoring is None or its_case is None:
