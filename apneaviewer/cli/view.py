@@ -8,6 +8,7 @@ from apneaviewer.cli.importing import collector_paused
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
 from apneaviewer.gui.application import NoWindowError, ensure_application
+from apneaviewer.training.file_kinds import is_training_file
 
 _DEMO_PICTURE = Path("apneaviewer-demo.png")
 
@@ -39,7 +40,10 @@ def _demo_in_words(eeg: bool) -> None:
 @click.option("--eeg", is_flag=True, help="With --demo: the same night as a polysomnogram.")
 @night_options
 def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool) -> int:
-    """Open the window. This is what happens without a command."""
+    """Open the window. This is what happens without a command.
+
+    RECORDING may also be an exercise or a result file, which opens in the training window.
+    """
     if demo and recording:
         raise click.UsageError("give a recording or --demo, not both")
     if eeg and not demo:
@@ -51,7 +55,7 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
             ensure_application(headless=False)
             from apneaviewer.gui.shell.launch import run_window
     except NoWindowError as error:
-        if recording:
+        if recording and not is_training_file(recording):
             from apneaviewer.study.opening import open_recording
 
             open_recording(recording)  # a fault of the file, or a mistyped command, is the more useful news

@@ -8,6 +8,7 @@ from apneaviewer.model import FormatError, Span
 from apneaviewer.storage.documents import is_document
 from apneaviewer.training import exercise_file
 from apneaviewer.training.case import Case
+from apneaviewer.training.file_kinds import EXERCISE
 from apneaviewer.training.marking import Fault, Marking, Mistake, mark
 from apneaviewer.training.measured import MeasuredCase
 from apneaviewer.training.progress import kept_case
@@ -85,7 +86,7 @@ def read_handed_in(paths: Sequence[Path]) -> HandedIn:
     problems = []
     for path in paths:
         try:
-            if is_document(path, exercise_file.KIND):
+            if is_document(path, EXERCISE):
                 case = exercise_file.read_exercise(path)
                 cases[exercise_file.case_digest(case)] = case
                 continue

@@ -18,9 +18,10 @@ from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import parse_document
 from apneaviewer.training.case import LEAD_IN_S, LONGEST_MINUTES, TAIL_S, Case, Dispute, Task, types_without_edges
 from apneaviewer.training.cases import FASTEST_RATE_HZ
+from apneaviewer.training.file_kinds import EXERCISE
 
 SUFFIX = ".apnea-exercise"
-KIND, _VERSION = "exercise", 2
+KIND, _VERSION = EXERCISE, 2
 _LONGEST_S = LONGEST_MINUTES * 60 + LEAD_IN_S + TAIL_S + 1
 _MOST_KEY_BYTES = 2_000_000
 _MOST_SAMPLES = 100_000_000

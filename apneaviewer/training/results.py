@@ -15,10 +15,11 @@ from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import parse_document
 from apneaviewer.training.case import Case
 from apneaviewer.training.exercise_file import case_digest, case_from_plain, case_id, case_to_plain
+from apneaviewer.training.file_kinds import RESULT
 from apneaviewer.training.marking import Marks
 
 SUFFIX = ".apnea-result"
-KIND, _VERSION = "result", 2
+KIND, _VERSION = RESULT, 2
 _FIGURES = ("score", "found", "missed", "false", "wrong_type", "boundary", "boundary_error_s", "f1", "kappa")
 _INDICES = {"ahi": "index", "key_ahi": "key_index", "ahi_error": "index_error"}
 

@@ -45,6 +45,7 @@ from apneaviewer.review.triage import busiest_page
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.study.opening import demo_study, open_study, read_scoring
 from apneaviewer.study.study import Study
+from apneaviewer.training.file_kinds import is_training_file
 
 _TOPIC = "opening"
 
@@ -52,6 +53,8 @@ _TOPIC = "opening"
 class FileController(QObject):
     """Opens and closes nights, and adds scorings to them."""
 
+    training_files_given = Signal(list)
+    """The user has opened or dropped exercise or result files, which belong in the training window."""
     busy_changed = Signal(str)
     """What is being opened; empty when that is over."""
 
@@ -101,6 +104,9 @@ class FileController(QObject):
         self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None, **reading: Any
     ) -> None:
         """The night on screen stays if the new one cannot be opened. `reading` are arguments of `open_study`."""
+        if is_training_file(path):
+            self.training_files_given.emit([path, *scorings])
+            return
         self._reading = reading
         self._start(path.name, partial(open_study, path, quick=True, **reading), scorings, or_else)
 
@@ -120,6 +126,9 @@ class FileController(QObject):
 
     def open_dropped(self, paths: Sequence[Path]) -> None:
         """A recording replaces the night; anything else is taken for a scoring of it."""
+        if any(map(is_training_file, paths)):
+            self.training_files_given.emit(list(paths))
+            return
         first, *rest = sorted(paths, key=lambda path: not (path.is_dir() or holds_signals(path)))
 
         def as_scorings() -> None:

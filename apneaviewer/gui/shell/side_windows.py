@@ -1,6 +1,6 @@
 """The windows that open beside the main one. Each is imported when it is first asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,6 +69,11 @@ class SideWindows(QObject):
             ]
             self.training.offer_night(session.study, keys, (self._viewport.start_s, self._viewport.end_s))
         _bring_up(self.training)
+
+    def open_in_training(self, paths: Sequence[Path]) -> None:
+        self.show_training()
+        assert self.training
+        self.training.open_files(paths)
 
     def _hide_the_night(self, blind: bool) -> None:
         """The main window shows the open night's scoring, which may be the student's key."""

@@ -43,6 +43,7 @@ class MainWindow(QMainWindow):
         self.side_windows = SideWindows(
             self, session, viewports, controllers.files.open, controllers.detection, self.preferences
         )
+        controllers.files.training_files_given.connect(self.side_windows.open_in_training)
         self.workbench = Workbench(session, viewports)
         self.montages = MontageController(self, session, self.workbench.montage, controllers, banners)
         self.workbench.channels.offer(self.montages.menu)

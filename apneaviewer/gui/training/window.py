@@ -33,6 +33,7 @@ from apneaviewer.training.case import Case
 from apneaviewer.training.cases import random_case
 from apneaviewer.training.classes import ClassWork
 from apneaviewer.training.drill import Drill, real_drill, simulated_drill
+from apneaviewer.training.file_kinds import EXERCISE, is_training_file
 from apneaviewer.training.lessons import Lesson, StagedLesson, find_lessons
 from apneaviewer.training.levels import Level
 from apneaviewer.training.marking import Marking, mark
@@ -76,8 +77,14 @@ class TrainingWindow(Desk):
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """An exercise is started, one result is replayed, and several results are shown as a class."""
+        QTimer.singleShot(0, self, partial(self._open_files, paths))  # a dialog must not hold up a drop or the start
+
+    def _open_files(self, paths: Sequence[Path]) -> None:
+        if not any(map(is_training_file, paths)):
+            self.tell(tr("Only exercise and result files open here. A night opens in the main window."), error=True)
+            return
         self.go_home()
-        if not all(is_document(path, exercise_file.KIND) for path in paths):
+        if not all(is_document(path, EXERCISE) for path in paths):
             self.teacher.open_results(paths)
         elif len(paths) > 1:
             self.tell(tr("Open one exercise at a time."), error=True)
@@ -139,8 +146,7 @@ class TrainingWindow(Desk):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        QTimer.singleShot(0, self, lambda: self.open_files(paths))  # a dialog now would hold up the drag's source
+        self.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def _may_leave_student(self) -> bool:
         question = tr("Your latest progress could not be saved, and will be lost.")

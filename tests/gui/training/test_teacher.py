@@ -113,3 +113,17 @@ def test_stages_and_arousals_that_are_tasks_are_hidden_and_the_students_are_kept
     learner.push("Submit")
     stages = learner.record.results[0].hypnogram
     assert [stages.stage_at(time_s) for time_s in (105, 135, 165, 195)] == ["?", "N2", "N3", "?"]
+
+
+def test_the_main_window_hands_training_files_on(new_user, qtbot, result_files, tmp_path, case):
+    user = new_user()
+    drop(user.window, *result_files)
+    training = user.window.side_windows.training
+    qtbot.addWidget(training)
+    qtbot.waitUntil(training.teacher.class_panel.isVisible)
+    write_exercise(tmp_path / "week.json", case)
+    user.type_into_dialog("Student B")
+    user.open(tmp_path / "week.json")
+    qtbot.waitUntil(training.exercise.isVisible)
+    assert (training.student.record.student, user.messages, user.session.is_open) == ("Student B", "", False)
+    training.close()
