@@ -49,7 +49,7 @@ def _in_counted_time(study: Study, scoring: Scoring, episodes: Sequence[Episode]
     """Those that would count in the scoring, in order of time."""
     marks = [episode for episode in scoring.episodes if not episode.type.is_respiratory]
     trial = replace(study.as_analyzed(scoring), episodes=(*marks, *episodes), hypnogram=None)
-    return counted_episodes(replace(trial, hypnogram=None), study.counted_by(scoring))
+    return counted_episodes(trial, study.counted_by(scoring))
 
 
 def _usual_delay_s(scoring: Scoring) -> float:

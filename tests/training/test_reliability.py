@@ -93,6 +93,8 @@ def test_an_epoch_without_a_stage_counts_against_the_scorer_but_not_against_the_
 def test_types_are_not_judged_where_the_gold_scoring_gives_none():
     untyped = Scoring("gold", tuple(replace(e, type=EpisodeType.APNEA) for e in GOLD.episodes))
     assert percents(against(untyped, GOLD)) == {"respiratory": 100, "hypopnea": 100}
+    once = replace(GOLD, episodes=(untyped.episodes[0], *GOLD.episodes[1:]))
+    assert against(once, GOLD).categories[Category.CENTRAL].epochs == 199
     minutes = Scoring("gold", windows=tuple(WindowLabel(60 * i, 60, "", i % 5 == 0) for i in range(50)))
     assert percents(against(minutes, GOLD)) == {"respiratory": 90}
 
@@ -101,7 +103,7 @@ def test_a_stretch_of_epochs_can_be_chosen():
     scorer = against(GOLD, replace(GOLD, episodes=GOLD.episodes[1:]), first_epoch=2, epochs=50)
     assert (scorer.first_epoch, scorer.epochs, percents(scorer)["respiratory"]) == (2, 50, 100)
     with pytest.raises(ApneaViewerError, match="no epoch"):
-        against(GOLD, GOLD, first_epoch=500)
+        against(GOLD, GOLD, first_epoch=10**30)
 
 
 @pytest.fixture(scope="module")
