@@ -15,7 +15,17 @@ from apneaviewer.gui.state.session import Entry
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import action_button, confirm
-from apneaviewer.model import Episode, EpisodeType, Hypnogram, Origin, ReviewInfo, Scoring, Stage, Status
+from apneaviewer.model import (
+    AnalysisOptions,
+    Episode,
+    EpisodeType,
+    Hypnogram,
+    Origin,
+    ReviewInfo,
+    Scoring,
+    Stage,
+    Status,
+)
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.edits import Edit
@@ -94,6 +104,8 @@ class ExercisePanel(QWidget):
             stages = Hypnogram((), grid.start_s, grid.epoch_s, by_hand=True)
         episodes = vitals.measure(unfinished.episodes)
         own = Scoring(tr("You"), episodes, hypnogram=stages, origin=Origin.REVIEW, review=ReviewInfo(""))
+        if stages:  # so that the jump to an epoch without a stage skips the margins
+            own = replace(own, options=AnalysisOptions(*case.span))
         self._session.set_review(_Attempt(own, None, vitals))
         self._view.viewports.breathing.show(unfinished.page_s)
         if unstaged := _unstaged_epochs(case, own):

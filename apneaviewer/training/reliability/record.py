@@ -89,10 +89,10 @@ class ScorerAgreement:
         yield from self.notes
         for category in self.not_scored:
             yield english("{category}: not scored, so not compared.").format(category=category.label)
-        by_chance = english("{category}: the percent passes, but kappa is low, so much of that agreement is chance.")
-        for category, found in self.categories.items():
-            if category not in self.below(pass_mark) and found.kappa is not None and found.kappa < _LOW_KAPPA:
-                yield by_chance.format(category=category.label)
+        below = self.below(pass_mark)
+        kappas = [found.kappa for category, found in self.categories.items() if category not in below]
+        if any(kappa is not None and kappa < _LOW_KAPPA for kappa in kappas):
+            yield english("Where the percent passes but kappa is low, much of that agreement is chance.")
 
     def as_dict(self, pass_mark: float) -> dict[str, Any]:
         figures: dict[str, float | None] = {}
