@@ -13,6 +13,7 @@ LOWEST_THRESHOLD = 0.1
 _SMOOTHING_S = 9
 _EDGE = 0.55  # of the peak's height, so that the threshold does not move an episode's edges
 _VALLEY = 0.7  # a dip to this share of the lower of two peaks parts them
+_REACH_S = 15
 _NARROWEST_S = 6
 _SCORED_S = 10
 
@@ -46,6 +47,7 @@ def find_candidates(answers: Floats, shortest_s: float) -> Candidates:
         )
         taken[first : last + 1] = True
         if not is_shoulder and last - first + 1 >= _NARROWEST_S:
+            first, last = _trimmed(heights, peak, first, -1), _trimmed(heights, peak, last, 1)
             found.append((first - 1, last, np.sort(answers[first - 1 : last])[-_SCORED_S:].sum() / _SCORED_S))
     table = np.array(sorted(found), float).reshape(-1, 3)
     return _widened(table[:, :2], table[:, 2], shortest_s, len(answers))
@@ -66,6 +68,11 @@ def _edge(heights: list[float], taken: np.ndarray, peak: int, step: int) -> int:
         elif heights[lowest] < _VALLEY * heights[at]:
             return lowest
     return at
+
+
+def _trimmed(heights: list[float], peak: int, edge: int, step: int) -> int:
+    """Far from its peak, a second must more likely lie in an episode than not. A low, wide hill is no long episode."""
+    return next((at - step for at in range(peak + step * _REACH_S, edge + step, step) if heights[at] < 0.5), edge)
 
 
 def _widened(spans: Floats, scores: Floats, shortest_s: float, night_s: int) -> Candidates:

@@ -17,7 +17,7 @@ def measure_by_rules(spans: Floats, judge: Judge, by_rules: Sequence[Episode]) -
     for start_s, end_s in spans.tolist():
         shared_s = np.minimum(ends, end_s) - np.maximum(onsets, start_s)
         # Measured between other edges than the rules' own, the same episode could fail them.
-        if is_scored := bool((shared_s > 0).any()):
+        if is_scored := bool((2 * shared_s >= np.minimum(ends - onsets, end_s - start_s)).any()):
             episode = replace(scored[int(shared_s.argmax())], onset_s=start_s, duration_s=end_s - start_s)
         else:
             episode = _typed(judge.judge(start_s, end_s))

@@ -12,6 +12,7 @@ from apneaviewer.detectors.learned.episode_types import TYPE_FEATURE_COUNT
 from apneaviewer.detectors.learned.features import FEATURE_COUNT
 from apneaviewer.detectors.learned.trees import LARGEST_NUMBER, Tree, checked_trees
 from apneaviewer.model import EpisodeType, Role
+from apneaviewer.model.language import english
 from apneaviewer.storage.documents import is_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.storage.safe_file import parse_document
@@ -46,9 +47,9 @@ class Lessons:
 
     def __post_init__(self) -> None:
         if not (LOWEST_THRESHOLD <= self.threshold <= 1 and 1 <= self.shortest_s <= 60):
-            raise ValueError("its threshold or its least duration is out of range")
+            raise ValueError(english("its threshold or its least duration is out of range"))
         if not self.sensors or max(map(abs, self.calibration)) > LARGEST_NUMBER:
-            raise ValueError("its sensors or its calibration are missing or out of range")
+            raise ValueError(english("its sensors or its calibration are missing or out of range"))
 
     @property
     def nights(self) -> int:
@@ -90,10 +91,10 @@ def _checksum(content: Mapping[str, Any]) -> str:
 def _parse(content: dict[str, Any]) -> Model:
     stated = content.pop("checksum", None)
     if content.keys() != {"lessons", "trees", "type_trees"} or not isinstance(content["type_trees"], dict):
-        raise ValueError("it lacks a part of a model, or has one too many")
+        raise ValueError(english("it lacks a part of a model, or has one too many"))
     kinds = from_plain(tuple[EpisodeType, ...], list(content["type_trees"]))
     if not all(kind.is_respiratory for kind in kinds):
-        raise ValueError("it names a type that is no apnea or hypopnea")
+        raise ValueError(english("it names a type that is no apnea or hypopnea"))
     model = Model(
         checked_trees(content["trees"], FEATURE_COUNT),
         {kind: checked_trees(content["type_trees"][kind], TYPE_FEATURE_COUNT) for kind in kinds},
@@ -101,5 +102,5 @@ def _parse(content: dict[str, Any]) -> Model:
     )
     # A changed digit leaves a sound-looking model that scores wrongly.
     if stated != _checksum(content):
-        raise ValueError("its content does not match its checksum")
+        raise ValueError(english("its content does not match its checksum"))
     return model

@@ -10,6 +10,7 @@ import numpy as np
 
 from apneaviewer.detectors.learned.features import Features
 from apneaviewer.model import Floats
+from apneaviewer.model.language import english
 
 Tree = Any
 """A leaf's value, or the list [feature, limit, whether an unknown value counts as low, tree if low, tree if high]."""
@@ -39,20 +40,21 @@ def logistic(log_odds: Floats) -> Floats:
 def checked_trees(trees: object, feature_count: int) -> list[Tree]:
     """Raises ValueError unless `predict` can run them, and quickly."""
     if not isinstance(trees, list) or not trees:
-        raise ValueError("it holds no trees")
+        raise ValueError(english("it holds no trees"))
     waiting, splits = [(tree, 0) for tree in trees], len(trees)
     while waiting:
         tree, depth = waiting.pop()
         if splits > _MOST_SPLITS or depth > _DEEPEST:
-            raise ValueError(f"its trees pass the limit of {_MOST_SPLITS} splits or {_DEEPEST} levels")
+            text = english("its trees pass the limit of {splits} splits or {levels} levels")
+            raise ValueError(text.format(splits=_MOST_SPLITS, levels=_DEEPEST))
         match tree:
             case [int(feature), limit, bool(), low, high] if type(feature) is int and _is_number(limit):
                 if not 0 <= feature < feature_count:
-                    raise ValueError("a tree asks for a feature that does not exist")
+                    raise ValueError(english("a tree asks for a feature that does not exist"))
                 waiting += [(low, depth + 1), (high, depth + 1)]
                 splits += 1
             case _ if not _is_number(tree):
-                raise ValueError("a tree holds something that is neither a split nor a number")
+                raise ValueError(english("a tree holds something that is neither a split nor a number"))
     return trees
 
 

@@ -211,3 +211,10 @@ def test_no_cut_or_changed_byte_goes_unnoticed(tmp_path):
 def test_a_childs_night_is_graded_by_the_childrens_bands(lab):
     study = open_study(lab.unseen)
     assert study.summarize(study.detect("learned", {"model": str(lab.path), "rules": "child"})).rules.for_children
+
+
+@pytest.mark.parametrize(("height", "longest_s"), [(0.35, 29), (0.9, 100)])
+def test_only_a_sure_answer_makes_a_long_episode(height, longest_s):
+    answers = np.repeat([0, height, height + 0.05, height, 0], [20, 45, 10, 45, 20])
+    ((start, end),) = find_candidates(answers, 10).spans
+    assert end - start == pytest.approx(longest_s, abs=2)
