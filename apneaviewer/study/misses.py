@@ -27,7 +27,14 @@ def likely_misses(study: Study, scoring: Scoring, source: Scoring | None = None)
     delay_s = _usual_delay_s(scoring)
     kind = EpisodeType.HYPOPNEA if study.recording.channel(*FLOW_ROLES, *BELT_ROLES) else EpisodeType.RESPIRATORY_EVENT
     guesses = [_before(dip, delay_s, RuleSet.of(scoring), kind) for dip in study.unexplained_dips(scoring)]
-    return _in_counted_time(study, scoring, [*near, *apart_from(guesses, (*known, *near), dismissed)])
+    return _in_counted_time(
+        study, scoring, [*filter(_could_count, near), *apart_from(guesses, (*known, *near), dismissed)]
+    )
+
+
+def _could_count(miss: Episode) -> bool:
+    """One that only other rules would score was not missed."""
+    return not miss.set_aside and not (miss.evidence and miss.evidence.meets_3_point_rule)
 
 
 def next_stop(

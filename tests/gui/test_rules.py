@@ -150,6 +150,13 @@ def test_f_visits_likely_misses_deepest_first_and_remembers_a_dismissal(scorer, 
     assert misses_in_order() == []
 
 
+def test_under_the_4_percent_rule_a_hypopnea_of_3_points_is_no_miss(user):
+    choose_rules(user, ADULT_4)
+    user.start_review()
+    assert any(miss.overlap_s(1000, 1020) for miss in user.session.review.scoring.near_misses)
+    assert [round(miss.nadir_time_s, -2) for miss in user.session.likely_misses] == [100, 1100]
+
+
 def test_the_audit_trail_gives_clock_times_and_values(scorer):
     scorer.drag(160, 175)
     scorer.type_into_dialog("loud at 12.0 s")

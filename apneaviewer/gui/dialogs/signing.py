@@ -64,7 +64,11 @@ def _progress(review: Review) -> str:
     counts = review_counts(review.scoring)
     sentences = [tr("Episodes: {progress}.").format(progress=translate(counts.in_words))]
     if count := counts.unreviewed:
-        text = tr_plural("{count} is unreviewed, and is counted.", "{count} are unreviewed, and are counted.", count)
+        text = tr_plural(
+            "{count} is unreviewed, and counts like the others.",
+            "{count} are unreviewed, and count like the others.",
+            count,
+        )
         sentences.append(text.format(count=count))
     return " ".join(sentences)
 

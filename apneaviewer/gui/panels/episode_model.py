@@ -92,7 +92,7 @@ class EpisodeModel(QAbstractTableModel):
             "review": Column(
                 "✓",
                 tr("Accepted ✓, accepted in bulk (✓), rejected ✗, flagged ⚑, with a note ✎, picked for the report ★"),
-                "(✓)",
+                "(✓)⚑★",
                 self._signs,
             ),
         }

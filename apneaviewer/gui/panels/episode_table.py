@@ -191,11 +191,12 @@ class EpisodeTable(QWidget):
         return entries
 
     def _misses(self, current: Scoring) -> Sequence[Episode]:
-        """In a review, those that still await a decision."""
+        """In a review, those that await a decision. While near misses are shown, all the detector's too."""
         session, asked = self._session, self._filters.get(self.filter.currentText()) is _is_miss
-        if session.editable and session.review and current is session.review.scoring:
-            return session.likely_misses if asked or session.doubtful_first or session.show_near_misses else ()
-        return current.near_misses if asked or session.show_near_misses else ()
+        in_review = session.editable and session.review and current is session.review.scoring
+        likely = session.likely_misses if in_review and (asked or session.doubtful_first) else []
+        near = current.near_misses if session.show_near_misses or (asked and not in_review) else ()
+        return list(dict.fromkeys((*likely, *near)))
 
     def _go_stale(self) -> None:
         """The figures follow in a moment, and the list is made again then."""
