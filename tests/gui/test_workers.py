@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import shiboken6
@@ -24,3 +26,16 @@ def test_deleting_busy_workers_cancels_and_joins_them(qapp):
     qapp.processEvents()
     assert stopped.is_set()
     assert answers == []
+
+
+def test_quitting_logs_no_error(user_home):
+    program = """
+from PySide6.QtCore import QTimer
+from apneaviewer.gui.application import ensure_application
+application = ensure_application(headless=True)
+from apneaviewer.gui.shell.launch import run_window
+QTimer.singleShot(0, application.closeAllWindows)
+run_window(None, (), demo=False)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=100)
+    assert not (user_home / "errors.log").exists()

@@ -7,6 +7,7 @@ from threading import Event
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThreadPool, QTimer, Signal
+from shiboken6 import isValid
 
 from apneaviewer.gui.common.crashes import describe_failure
 from apneaviewer.model import Canceled, Progress
@@ -43,7 +44,8 @@ def _stop(pool: QThreadPool, jobs: set[Job], *_: object) -> None:
     for job in jobs:
         job.cancel()
     jobs.clear()
-    pool.waitForDone()
+    if isValid(pool):  # when Python exits, the pool may go first
+        pool.waitForDone()
 
 
 class Workers(QObject):
