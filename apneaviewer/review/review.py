@@ -18,7 +18,7 @@ from apneaviewer.model.language import english
 from apneaviewer.model.scoring import Interpretation
 from apneaviewer.review.audit import AuditEntry, describe_change, now, quoted
 from apneaviewer.review.edits import Edit
-from apneaviewer.review.signature import interpretation_digest, scoring_digest
+from apneaviewer.review.signature import DIGEST_MARK, interpretation_digest, scoring_digest
 from apneaviewer.review.source import without_free_text
 from apneaviewer.review.triage import review_counts
 from apneaviewer.signals.vitals import Vitals
@@ -227,7 +227,7 @@ class Review:
 
     def _signed_state(self) -> str:
         digest = self.info.seal.digest if self.info.seal else ""
-        return "\n".join(filter(None, (review_counts(self.scoring).in_words, digest and f"SHA-256 {digest}")))
+        return "\n".join(filter(None, (review_counts(self.scoring).in_words, digest and DIGEST_MARK + digest)))
 
     def _require_unlocked(self) -> None:
         if self.locked:

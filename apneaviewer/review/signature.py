@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,10 +12,14 @@ from apneaviewer.formats.common.errors import file_error
 from apneaviewer.model import Caution, Recording, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.model.scoring import Interpretation
+from apneaviewer.review.audit import AuditEntry
 from apneaviewer.storage.records import to_plain
 
 CHANGED_SINCE_SIGNING = "changed_since_signing"
 """The code of the caution."""
+
+DIGEST_MARK = "SHA-256 "
+"""Stands before a digest in the audit trail."""
 
 _SHOWN_DIGITS = 16
 
@@ -75,6 +81,17 @@ def check_signature(scoring: Scoring, recording: Recording) -> SignatureCheck | 
             changes.append(english("The interpretation has changed since it was signed."))
         digest = reading.digest
     return SignatureCheck(tuple(changes), digest[:_SHOWN_DIGITS])
+
+
+def digest_in_audit(audit: Sequence[AuditEntry], signed_at: datetime) -> str:
+    """The digest that the trail recorded with a signature, or none. It shows that a seal was cut out of a file."""
+    values = (
+        value
+        for entry in audit
+        if entry.when.timestamp() >= signed_at.timestamp()
+        for value in entry.after.splitlines()
+    )
+    return next((value.removeprefix(DIGEST_MARK) for value in values if value.startswith(DIGEST_MARK)), "")
 
 
 def scoring_digest(scoring: Scoring) -> str:

@@ -13,11 +13,12 @@ from apneaviewer.model import FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
 from apneaviewer.model.roles import RoleChannels
+from apneaviewer.model.scoring import Seal
 from apneaviewer.review.audit import AuditEntry
 from apneaviewer.review.fingerprints import fingerprint, mismatch
 from apneaviewer.review.migration import migrate_review
 from apneaviewer.review.montage import Montage
-from apneaviewer.review.signature import check_signature
+from apneaviewer.review.signature import check_signature, digest_in_audit
 from apneaviewer.review.triage import review_counts
 from apneaviewer.storage.documents import is_document
 from apneaviewer.storage.records import from_plain, to_plain
@@ -47,10 +48,16 @@ def is_review(path: Path) -> bool:
 
 def parse_review(content: dict[str, Any]) -> ReviewDocument:
     document = from_plain(ReviewDocument, content)
-    if document.scoring.review is None:
+    if (info := document.scoring.review) is None:
         raise ValueError(english("it names no scorer"))
-    seal = document.scoring.review.seal
-    return replace(document, roles=seal.roles) if seal else document
+    if (
+        info.signed_at
+        and not (info.seal and info.seal.digest)
+        and (lost := digest_in_audit(document.audit, info.signed_at))
+    ):
+        info = replace(info, seal=Seal(document.roles, digest=lost))
+    roles = info.seal.roles if info.seal else document.roles
+    return replace(document, scoring=replace(document.scoring, review=info), roles=roles)
 
 
 def check_belongs(path: Path, document: ReviewDocument, recording_fingerprint: str) -> None:

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import time
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -38,7 +39,7 @@ def replace_in_turn(path: Path, data: bytes, check: Callable[[], None]) -> None:
 
     The turn is a folder that holds the new content, since only one writer can rename a folder to a given name.
     """
-    turn = path.with_name(f".{path.name}.saving")
+    turn = path.with_name(f"{_PREFIX}turn-{zlib.crc32(os.fsencode(path.name.casefold())):08x}{_SUFFIX}")
     with _temporary_beside(path) as folder:
         folder.mkdir()
         (folder / folder.name).write_bytes(data)

@@ -32,7 +32,9 @@ class SignedNight:
         sealed, self.signed_summary = study.sealed(review.scoring)
         review.sign_off("Scorer A", sealed)
         review.interpret("Physician B", "Mild obstructive apnea.")
-        document = ReviewDocument(fingerprint(study.recording), review.scoring, roles=study.recording.all_roles)
+        document = ReviewDocument(
+            fingerprint(study.recording), review.scoring, roles=study.recording.all_roles, audit=tuple(review.audit)
+        )
         review_file(self.file).save(ReviewEncoder().encode(document))
 
     def edit(self, change):
@@ -109,7 +111,8 @@ def info(content):
         (lambda c: info(c)["seal"]["roles"].pop("spo2"), "review file"),
         (lambda c: info(c)["seal"].pop("digest"), "review file"),
         (lambda c: info(c)["seal"].pop("figures"), "review file"),
-        (lambda c: info(c).pop("seal"), "interpretation"),
+        (lambda c: info(c).update(seal=None, interpretation=None), "review file"),
+        (lambda c: (c.update(version=1), info(c).pop("interpretation")), "review file"),
         (lambda c: info(c)["interpretation"].update(text="Normal."), "interpretation"),
     ],
 )
