@@ -1,5 +1,3 @@
-import subprocess
-import sys
 import threading
 
 import shiboken6
@@ -28,14 +26,9 @@ def test_deleting_busy_workers_cancels_and_joins_them(qapp):
     assert answers == []
 
 
-def test_quitting_logs_no_error(user_home):
-    program = """
-from PySide6.QtCore import QTimer
-from apneaviewer.gui.application import ensure_application
-application = ensure_application(headless=True)
-from apneaviewer.gui.shell.launch import run_window
-QTimer.singleShot(0, application.closeAllWindows)
-run_window(None, (), demo=False)
-"""
-    subprocess.run([sys.executable, "-c", program], check=True, timeout=100)
-    assert not (user_home / "errors.log").exists()
+def test_a_pool_that_goes_first_as_at_exit_is_no_error(qtbot):
+    workers = Workers()
+    shiboken6.delete(workers._pool)
+    with qtbot.captureExceptions() as errors:
+        shiboken6.delete(workers)
+    assert not errors
