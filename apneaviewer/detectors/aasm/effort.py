@@ -40,25 +40,26 @@ class Effort:
         inner = grid((pause[0] + margin_s, pause[1] - margin_s))
         movement = 100 * np.max([self._movement[role][inner] for role in belts], axis=0)
         third = max(len(movement) // 3, 1)
-        early, late = (round(np.sort(part)[len(part) // 2]) for part in (movement[:third], movement[-third:]))
-        mean = round(movement.mean())
+        early, late = (int(np.sort(part)[len(part) // 2]) for part in (movement[:third], movement[-third:]))
+        # The breaths at the edges fade into a pause, so the mean alone would overstate flat belts.
+        level = min(int(movement.mean()), max(early, late))
         if late >= _LEAST_EFFORT and _is_absent(early, late):
             kind = EpisodeType.MIXED_APNEA
             finding = english("Effort was absent at first, at {early} % of baseline, then came back to {late} %.")
-        elif mean < _LEAST_EFFORT:
+        elif level < _LEAST_EFFORT:
             kind = EpisodeType.CENTRAL_APNEA
-            finding = english("The belts showed no breathing effort: {mean} % of baseline, where effort is {least} %.")
+            finding = english("The belts showed no breathing effort: {level} % of baseline, where effort is {least} %.")
         elif self._airflow.rules.for_children and _is_absent(late, early):
             kind = EpisodeType.MIXED_APNEA
             finding = english("Effort went on at first, at {early} % of baseline, then stopped, at {late} %.")
         elif self._in_paradox(pause):
             kind, finding = (
                 EpisodeType.OBSTRUCTIVE_APNEA,
-                english("Effort went on at {mean} % of baseline, in paradox."),
+                english("Effort went on at {level} % of baseline, in paradox."),
             )
         else:
-            kind, finding = EpisodeType.OBSTRUCTIVE_APNEA, english("Effort went on at {mean} % of baseline.")
-        return kind, finding.format(early=early, late=late, mean=mean, least=_LEAST_EFFORT)
+            kind, finding = EpisodeType.OBSTRUCTIVE_APNEA, english("Effort went on at {level} % of baseline.")
+        return kind, finding.format(early=early, late=late, level=level, least=_LEAST_EFFORT)
 
     def of_hypopnea(self, span: Span) -> tuple[EpisodeType, str]:
         if self._in_paradox(span):
