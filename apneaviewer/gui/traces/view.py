@@ -143,7 +143,8 @@ class TraceView(QAbstractScrollArea):
         last = self._sheet
         if last and last.request == request:  # an edit leaves the curves as they are
             return last.rows
-        if sheet := self.reader.get(request):
+        has_stand_in = last is not None and _same_traces(last.request, request)  # it only needs stretching
+        if sheet := self.reader.get(request, has_stand_in):
             self._sheet = sheet
             if sheet.problem:
                 self.failed.emit(sheet.problem)
@@ -151,7 +152,7 @@ class TraceView(QAbstractScrollArea):
                 self._plan_ahead(request, last.request.start_s if last else request.start_s)
             return sheet.rows
         self._ahead = []
-        if last and _same_traces(last.request, request):  # only the size has changed, so the last picture will do
+        if last and has_stand_in:
             return [replace(row, data=old.data) for row, old in zip(request.rows, last.rows, strict=True)]
         self._sheet = None
         return list(request.rows)
