@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     from apneaviewer.gui.panels.method_plot import PlotView
 
 
+def load_plots() -> type["PlotView"]:
+    """The first call imports pyqtgraph, which is slow enough to be left to a worker."""
+    from apneaviewer.gui.panels.method_plot import PlotView
+
+    return PlotView
+
+
 class MethodPanel(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -45,9 +52,7 @@ class MethodPanel(QWidget):
         plots = working.plots if working else ()
         self._verdict.setAlignment(Qt.AlignmentFlag.AlignLeft if plots else Qt.AlignmentFlag.AlignCenter)
         while len(self._views) < len(plots):
-            from apneaviewer.gui.panels.method_plot import PlotView
-
-            self._views.append(view := PlotView())
+            self._views.append(view := load_plots()())
             self._row.addWidget(view, 1)
         for index, view in enumerate(self._views):
             view.setVisible(index < len(plots))
