@@ -154,6 +154,23 @@ def test_a_derivation_is_added_by_hand(reader):
     assert labels(upper(reader))[-1] == "Leg L − Leg R"
 
 
+def test_the_roles_dialog_gives_a_role_several_channels_and_the_panes_follow(reader):
+    def tick_the_first_unticked(dialog):
+        for key in (Qt.Key.Key_Down, Qt.Key.Key_Space, Qt.Key.Key_Return):
+            QTest.keyClick(dialog.focusWidget(), key)
+
+    def fill(dialog):
+        reader.answer(tick_the_first_unticked)
+        QTest.mouseClick(dialog.choosers[Role.EEG], LEFT)
+        assert dialog.boxes[Role.THERMAL_FLOW].currentText() == "None"
+        QTest.mouseClick(dialog.ok_button, LEFT)
+
+    reader.answer(fill)
+    reader.window.commands.roles.trigger()
+    reader.wait()
+    assert labels(upper(reader)) == ["Flow", "C4 − M1", "Leg L", "Leg R"]
+
+
 def test_arousals_and_leg_movements_are_drawn_on_their_own_leads(reader, painted_texts):
     arousal, kick = Episode(4, 8, EpisodeType.AROUSAL), Episode(20, 4, EpisodeType.LEG_MOVEMENT, "Limb movement right")
     reader.session.put_scoring(Scoring("Lab", (arousal, kick)))

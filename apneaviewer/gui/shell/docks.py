@@ -133,7 +133,8 @@ class Docks(QObject):
 
     def _show_working(self) -> None:
         if not self._can_plot:
-            if not self._plots_job or self._plots_job.canceled:
+            # Building the first plots beside running detectors would stall the window.
+            if not self._detecting.shares and (not self._plots_job or self._plots_job.canceled):
                 session = self._session
                 self._plots_job = session.workers.start(
                     lambda _: load_plots(), self._start_plotting, session.notified.emit
