@@ -20,6 +20,7 @@ from apneaviewer.model import (
     Scoring,
     Stage,
 )
+from apneaviewer.model.language import english
 from apneaviewer.model.scoring import arousals_in
 from apneaviewer.simulation.electrodes import ecg_channel, sleep_channels
 from apneaviewer.simulation.oximeter import draw_position, draw_pulse, draw_spo2, with_probe_off
@@ -48,7 +49,8 @@ def simulate_night(
 ) -> SimulatedNight:
     """The same arguments give the same night. `eeg` adds EEG, EOG, chin and ECG, and changes nothing else."""
     if not LEAST_HOURS <= hours <= MOST_HOURS:
-        raise ApneaViewerError(f"a simulated night lasts from one minute to {MOST_HOURS:g} hours, not {hours:g} hours")
+        message = english("a simulated night lasts from one minute to {most} hours, not {hours} hours")
+        raise ApneaViewerError(message.format(most=f"{MOST_HOURS:g}", hours=f"{hours:g}"))
     script, duration_s = _begin(profile, seed), round(hours * 3600)
     hypnogram = _asleep(duration_s) if script.profile.always_asleep else draw_hypnogram(duration_s, script.random)
     write_night(script, hypnogram, duration_s)
@@ -75,7 +77,8 @@ def demo_night(eeg: bool = False) -> SimulatedNight:
 
 def _begin(profile: str | Profile, seed: int) -> Script:
     if isinstance(profile, str) and profile not in PROFILES:
-        raise ApneaViewerError(f"there is no profile {profile!r}; choose from {', '.join(PROFILES)}")
+        message = english("there is no profile {name}; choose from {names}")
+        raise ApneaViewerError(message.format(name=repr(profile), names=", ".join(PROFILES)))
     return Script(PROFILES[profile] if isinstance(profile, str) else profile, Random(seed))
 
 
@@ -103,7 +106,7 @@ def _perform(script: Script, hypnogram: Hypnogram, duration_s: int, eeg: bool = 
         replace(e, onset_s=round(e.onset_s, 2), duration_s=round(e.duration_s, 2)) for e in script.episodes
     )
     truth = Scoring(
-        "Simulated truth",
+        english("Simulated truth"),
         episodes,
         hypnogram=hypnogram,
         origin=Origin.SIMULATION,
@@ -111,5 +114,5 @@ def _perform(script: Script, hypnogram: Hypnogram, duration_s: int, eeg: bool = 
     )
     if eeg:
         channels += (*sleep_channels(hypnogram, arousals_in([truth]), duration_s, rng), ecg_channel(pulse, rng))
-    recording = Recording("Simulated night", channels, float(duration_s), _START, simulated=True)
+    recording = Recording(english("Simulated night"), channels, float(duration_s), _START, simulated=True)
     return SimulatedNight(recording, truth, tuple(script.scenes))

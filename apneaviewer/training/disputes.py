@@ -18,11 +18,14 @@ def find_disputes(case: Case, referee: Referee, near_calls: Sequence[Span] = ())
     key = [episode for episode in case.key.episodes if episode.counts]
     partners = {episode: referee.events_of(episode) for episode in key}
     claimed = [event for events in partners.values() for event in events]
-    found = [
-        dispute
-        for episode in case.marked_events
-        if (dispute := _of_key_event(episode, partners[episode], claimed, referee))
-    ]
+    found: list[Dispute] = []
+    for episode in case.marked_events:
+        if not (dispute := _of_key_event(episode, partners[episode], claimed, referee)):
+            continue
+        if found and found[-1].cause is dispute.cause is Cause.EXTENT and dispute.touches(found[-1].span):
+            last = found.pop()  # the same breathing, which the key has in several parts
+            dispute = replace(last, span=(min(last.span[0], dispute.span[0]), max(last.span[1], dispute.span[1])))
+        found.append(dispute)
     keyed = [span_of(episode) for episode in key] if isinstance(referee, BreathingReferee) else []
     for span in (*near_calls, *(span_of(event) for event in referee.possible_events if event not in claimed)):
         taken = (*keyed, *(dispute.span for dispute in found if dispute.cause is not Cause.KEY_ONLY))

@@ -43,7 +43,7 @@ class Mistake:
     own: Episode | None = None
     key: Episode | None = None
     within: Span | None = None
-    """Where `span` is a window, the stretch of which the reason speaks."""
+    """The stretch of which the reason speaks, where `span` is a window or where only SpO2 shows the event."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,12 @@ def _edge_errors(measured: MeasuredCase, own: Episode, key: Episode) -> tuple[fl
     return min(abs(own.onset_s - e.onset_s) for e in places), min(abs(own.end_s - e.end_s) for e in places)
 
 
+def _missed(measured: MeasuredCase, key: Episode) -> Mistake:
+    dips = () if measured.judge else ruled_events(measured, key)
+    within = span_of(dips[0]) if dips else None
+    return Mistake(Fault.MISSED, span_of(key), reasons.for_missed(measured, key), key=key, within=within)
+
+
 def _by_episode(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list[Mistake], list[Dispute]]:
     case = measured.case
     required = [episode for episode in case.marked_events if case.must_be_found(episode)]
@@ -134,7 +140,7 @@ def _by_episode(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list
     mistyped = [pair for pair in pairs if not is_named_rightly(*pair)]
     errors = {pair: error for pair in pairs if (error := _edge_errors(measured, *pair))}
     misplaced = [pair for pair, error in errors.items() if max(error) > BOUNDARY_TOLERANCE_S]
-    mistakes = [Mistake(Fault.MISSED, span_of(e), reasons.for_missed(measured, e), key=e) for e in missed]
+    mistakes = [_missed(measured, episode) for episode in missed]
     mistakes += [Mistake(Fault.FALSE, span_of(e), reasons.for_false(measured, e), own=e) for e in false]
     mistakes += [Mistake(Fault.WRONG_TYPE, span_of(k), reasons.for_type(measured, o, k), o, k) for o, k in mistyped]
     mistakes += [Mistake(Fault.BOUNDARY, span_of(k), reasons.for_boundary(measured, o, k), o, k) for o, k in misplaced]
@@ -156,7 +162,7 @@ def _by_episode(measured: MeasuredCase, own: list[Episode]) -> tuple[Marks, list
         len(pairs),
         len(missed),
         len(false),
-        wrong_type=len(mistyped),
+        wrong_type=len(mistyped) if measured.judge else None,
         boundary=len(misplaced) if measured.judge else None,
         boundary_error_s=sum(map(sum, errors.values())) / (2 * len(errors)) if errors else None,
         f1=2 * len(pairs) / (len(pairs) + asked) if asked else None,

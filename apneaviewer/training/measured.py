@@ -9,7 +9,7 @@ from apneaviewer.analysis.counting import standing
 from apneaviewer.detectors.aasm import Judge
 from apneaviewer.model import Channel, Episode, EpisodeType, Recording, Scoring, Span
 from apneaviewer.study.study import Study
-from apneaviewer.training.answers import shows_breathing, visible_type
+from apneaviewer.training.answers import shows_breathing
 from apneaviewer.training.case import Case, span_of
 from apneaviewer.training.disputes import find_disputes
 from apneaviewer.training.referee import NARROW, BreathingReferee, DipReferee, Margin, Referee
@@ -51,20 +51,19 @@ class MeasuredCase:
         return self.referee.measure(span) if self.referee else None
 
     def as_shown(self, scoring: Scoring) -> Scoring:
-        """The scoring with the desaturations that the reasons speak of, and with no type that is not taught."""
+        return replace(scoring, episodes=tuple(map(self.episode_as_shown, scoring.episodes)))
 
-        def shown(episode: Episode) -> Episode:
-            if not episode.counts or not (ruled := self.measure(span_of(episode))):
-                return episode
-            return replace(
-                episode,
-                type=visible_type(episode.type, self.case.recording) if episode.type.is_hypopnea else episode.type,
-                spo2_nadir=ruled.spo2_nadir,
-                nadir_time_s=ruled.nadir_time_s,
-                desaturation=ruled.desaturation,
-            )
-
-        return replace(scoring, episodes=tuple(map(shown, scoring.episodes)))
+    def episode_as_shown(self, episode: Episode) -> Episode:
+        """With the desaturation that the reasons speak of, and with no type that is not taught."""
+        if not episode.counts or not (ruled := self.measure(span_of(episode))):
+            return episode
+        return replace(
+            episode,
+            type=EpisodeType.HYPOPNEA if episode.type is EpisodeType.MIXED_HYPOPNEA else episode.type,
+            spo2_nadir=ruled.spo2_nadir,
+            nadir_time_s=ruled.nadir_time_s,
+            desaturation=ruled.desaturation,
+        )
 
 
 def _without_artifacts(case: Case) -> Recording:

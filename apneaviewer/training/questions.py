@@ -138,7 +138,9 @@ def real_questions(recording: Recording, key: Scoring, kind: str, spans: list[Sp
             if _is_plainly_no_event(measured):
                 yield Question(measured, kind, None)
         elif not key.is_timed:
-            yield Question(measured, kind, expected)
+            question = Question(measured, kind, expected)
+            if case.span[0] <= question.stretch[0] and question.stretch[1] <= case.span[1]:
+                yield question
         elif len(case.marked_events) == 1:
             (event,) = case.marked_events
             framed = event if measured.judge else referee.events_of(event)[0]  # with SpO2 alone, the dip

@@ -53,6 +53,7 @@ class BreathingReferee:
         self._rules, self._margin = rules, margin
         self._judge_by = partial(Judge, study.recording, study.vitals, arousals)
         self.judge = self._judge_by(published=rules)
+        self._measured: dict[Span, Episode] = {}
 
     @cached_property
     def events(self) -> list[Episode]:
@@ -74,7 +75,9 @@ class BreathingReferee:
 
     def measure(self, span: Span) -> Episode:
         """The stretch with its evidence, typed as the rules make it, or as OTHER where it meets none."""
-        return self.judge.judge(*span)
+        if span not in self._measured:
+            self._measured[span] = self.judge.judge(*span)
+        return self._measured[span]
 
     def answers(self, span: Span) -> tuple[Answer, ...]:
         """The rules' answer, then any other within the margin or from another baseline."""
@@ -87,7 +90,7 @@ class BreathingReferee:
         """What the stretch becomes against the other baselines that a scorer may choose."""
         rules, span = self._rules, (ruled.onset_s, ruled.end_s)
         on_apnea_sensor, on_hypopnea_sensor = (self._falls(roles, span) for roles in (_FOR_APNEA, _FOR_HYPOPNEA))
-        if on_apnea_sensor and on_apnea_sensor.most >= rules.apnea_drop:
+        if on_apnea_sensor and on_apnea_sensor.most >= rules.apnea_drop - self._margin.apnea_drop:
             yield EpisodeType.APNEA
         if not on_hypopnea_sensor:
             return

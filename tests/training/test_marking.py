@@ -158,6 +158,7 @@ def test_an_event_that_the_key_cuts_in_two_is_right_either_way(measured):
     halves = (replace(last, duration_s=half_s), replace(last, onset_s=last.onset_s + half_s, duration_s=half_s))
     parted = with_case(measured, key=Scoring("Key", (*rest, *halves)))
     assert mark(parted, [*rest, last]).mistakes == mark(parted, [*rest, *halves]).mistakes == ()
+    assert [dispute.cause for dispute in parted.case.disputes] == [Cause.EXTENT]
 
 
 def test_an_edge_may_lie_where_the_key_or_the_rules_put_it(measured):

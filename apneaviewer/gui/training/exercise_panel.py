@@ -1,7 +1,7 @@
 """Scoring a case blind, with the keys and drags of review."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
@@ -30,11 +30,23 @@ from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
+from apneaviewer.signals.vitals import Vitals
 from apneaviewer.training.answers import CHOICES, visible_type
 from apneaviewer.training.case import Case, Task
 from apneaviewer.training.measured import MeasuredCase
 
 _UNSEEN_ALLOWED_S = 20
+
+
+@dataclass(frozen=True, eq=False)
+class _CaseVitals(Vitals):
+    """Gives a mark the desaturation that the marking will speak of. With SpO2 alone, that is the dip under it."""
+
+    case: MeasuredCase | None = None
+
+    def measure(self, episodes: Sequence[Episode]) -> tuple[Episode, ...]:
+        assert self.case
+        return tuple(map(self.case.episode_as_shown, episodes))
 
 
 class _Attempt(Review):
@@ -95,7 +107,7 @@ class ExercisePanel(QWidget):
 
     def begin(self, measured: MeasuredCase) -> None:
         """From where the student's unfinished exercise stands."""
-        unfinished, vitals = self._student.record.unfinished, measured.study.vitals
+        unfinished, vitals = self._student.record.unfinished, _CaseVitals(case=measured)
         assert unfinished
         self._view.present(measured, with_key=False, given=self._view.notes(measured))
         case, stages = measured.case, unfinished.hypnogram

@@ -14,7 +14,7 @@ from apneaviewer.model import Span
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.training import reasons
-from apneaviewer.training.case import Dispute, span_of
+from apneaviewer.training.case import Dispute
 from apneaviewer.training.marking import Mistake
 from apneaviewer.training.measured import MeasuredCase
 
@@ -27,16 +27,15 @@ class Stop(NamedTuple):
     tag: str
     row: str
     reason: str
-    also: Span | None = None
-    """Another stretch whose selection leads here."""
     faint: bool = False
 
 
 def mistake_stop(mistake: Mistake) -> Stop:
     episode, fault = mistake.key or mistake.own, translate(mistake.fault.label)
     row = tr("{fault}: {event}").format(fault=fault, event=reasons.named(episode.type) if episode else tr("a window"))
-    own = span_of(mistake.own) if mistake.own else None
-    return Stop(mistake.span, mistake.within or mistake.span, fault, row, mistake.reason, own)
+    spans = (mistake.span, mistake.within or mistake.span)
+    framed, measured = reversed(spans) if mistake.key else spans  # an episode's dip is framed, and so is a window
+    return Stop(framed, measured, fault, row, mistake.reason)
 
 
 def dispute_stop(measured: MeasuredCase, dispute: Dispute) -> Stop:
@@ -98,14 +97,12 @@ class Walk(QWidget):
         measured, span = self._view.measured, self._view.session.selected_span
         if not self.isVisible() or not measured:
             return
-        rows = [row for row, stop in enumerate(self.stops) if span and span in (stop.measured, stop.also)]
-        if not rows:
+        rows = [row for row, stop in enumerate(self.stops) if span == stop.measured]
+        if rows:
+            self._show(self.list.currentRow() if self.list.currentRow() in rows else rows[0])
+        else:
             self._show(-1)
             self._say(reasons.for_selection(measured, span) if span else self._idle_text)
-        elif span == self.stops[rows[0]].measured:
-            self._show(self.list.currentRow() if self.list.currentRow() in rows else rows[0])
-        else:  # the traces must measure the stretch of which the reason speaks
-            self._view.select(self.stops[rows[0]].measured)
 
     def _show(self, row: int) -> None:
         with QSignalBlocker(self.list):
