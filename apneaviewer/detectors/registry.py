@@ -55,10 +55,13 @@ def run_detector(
     method = get_detector(detector)
     parameters = build_parameters(method.parameters, settings or {})
     if missing := [need.what for need in method.needs if not recording.channel(*need.roles)]:
-        lacking = english("{first} and {second}").format(first=missing[0], second=missing[-1])
-        refusal = english("{name}: {detector} needs {what}, and no channel has that role")
+        refusal = (
+            english("{name}: {detector} needs {what} and {more}, and no channel has that role")
+            if missing[1:]
+            else english("{name}: {detector} needs {what}, and no channel has that role")
+        )
         raise MissingChannelError(
-            refusal.format(name=recording.name, detector=detector, what=lacking if missing[1:] else missing[0])
+            refusal.format(name=recording.name, detector=detector, what=missing[0], more=", ".join(missing[1:]))
         )
     recorded = recorded_settings(parameters)
     progress(0.0)

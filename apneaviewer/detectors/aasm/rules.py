@@ -72,7 +72,7 @@ class Rules:
         if verdicts[-1].met and (doubt := self._doubt(span, drop, dip, alone, has_spo2)):
             verdicts = [doubt]
         met = verdicts[0].met
-        findings += [effort, wording.oxygen(span, dip, has_spo2), wording.AROUSED * aroused]
+        findings += [effort, wording.oxygen(span, dip, has_spo2), wording.AROUSED if aroused else ""]
         evidence = Evidence(
             wording.sentence(verdicts[0], span, drop, dip, self._airflow),
             tuple(filter(None, findings)),

@@ -45,7 +45,7 @@ class Search:
             if is_desaturation(dip, ADULT_3):
                 self._add_before_dip(dip)
         for arousal in arousals:
-            self._add_before_arousal(arousal.onset_s)
+            self._add_before_arousal(float(arousal.onset_s))
         self._add_unconfirmed(parts)
 
     def _estimate_delay_s(self) -> float:

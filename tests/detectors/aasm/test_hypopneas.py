@@ -78,7 +78,7 @@ def test_belts_that_only_settle_at_the_start_make_a_central_apnea():
 def test_the_4_percent_rule_only_takes_hypopneas_away_and_marks_them():
     sketch = Sketch(1500).event(200, points=3).event(500, flow=0.5, points=3).event(800, flow=0.5, points=4)
     sketch.event(1100, flow=0.5).scale(192, 8, 6, Role.THORAX, Role.ABDOMEN)
-    arousal = Scoring("", (Episode(1121, 5, EpisodeType.AROUSAL),))
+    arousal = Scoring("", (Episode(np.float64(1121), 5, EpisodeType.AROUSAL),))
     three, four = (detect(sketch.recording(), settings={"hypopnea_rule": rule}, scorings=[arousal]) for rule in "34")
     assert [round(event.onset_s, -2) for event in events(three)] == [200, 500, 800, 1100]
     assert [round(event.onset_s, -2) for event in events(four)] == [200, 800]
