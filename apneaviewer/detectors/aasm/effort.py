@@ -45,13 +45,17 @@ class Effort:
         level = min(int(movement.mean()), max(early, late))
         if late >= _LEAST_EFFORT and _is_absent(early, late):
             kind = EpisodeType.MIXED_APNEA
-            finding = english("Effort was absent at first, at {early} % of baseline, then came back to {late} %.")
+            finding = (
+                english("Effort was absent at first, at {early} % of baseline, then came back to {late} %.")
+                if early < _LEAST_EFFORT
+                else english("Effort began at {early} % of baseline, under a quarter of the {late} % that it reached.")
+            )
         elif level < _LEAST_EFFORT:
             kind = EpisodeType.CENTRAL_APNEA
             finding = english("The belts showed no breathing effort: {level} % of baseline, where effort is {least} %.")
         elif self._airflow.rules.for_children and _is_absent(late, early):
             kind = EpisodeType.MIXED_APNEA
-            finding = english("Effort went on at first, at {early} % of baseline, then stopped, at {late} %.")
+            finding = english("Effort went on at first, at {early} % of baseline, then fell away to {late} %.")
         elif self._in_paradox(pause):
             kind, finding = (
                 EpisodeType.OBSTRUCTIVE_APNEA,

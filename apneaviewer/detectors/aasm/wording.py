@@ -10,7 +10,7 @@ from apneaviewer.model.language import english
 from apneaviewer.signals.oximetry import Dip
 
 AROUSED = english("An arousal ended it.")
-NO_DIP = english("SpO2 showed no dip of its own.")
+NO_DIP = english("SpO2 showed no dip of its own, beyond a flicker.")
 NEIGHBORS_DIP = english("The dip that follows belongs to the episode beside it, and one dip confirms one episode.")
 POINTS = english("{points} points")
 
@@ -111,8 +111,9 @@ def measures(span: Span, drop: Drop, channels: Mapping[Role, Channel], airflow: 
         fall = english("{channel} fell {percent} % from that baseline; the threshold for an apnea is {threshold} %.")
     elif len(drop.shares) > 1:
         fall = english(
-            "{channel} fell {flow} % and the belts {belts} %, which weigh double since a thermal sensor understates "
-            "a fall. Together that is {percent} %; the threshold for a hypopnea is {threshold} %."
+            "{channel} was at {flow} % of its baseline, and the belts at {belts} % of theirs. The belts weigh double, "
+            "since a thermal sensor understates a fall. Together that is a fall of {percent} %; "
+            "the threshold for a hypopnea is {threshold} %."
         )
     else:
         fall = english("{channel} fell {percent} % from that baseline; the threshold for a hypopnea is {threshold} %.")
@@ -124,8 +125,8 @@ def measures(span: Span, drop: Drop, channels: Mapping[Role, Channel], airflow: 
             channel=channel.label,
             percent=f"{drop.percent:.0f}",
             threshold=f"{drop.threshold:g}",
-            flow=shares[0],
-            belts=shares[-1],
+            flow=100 - shares[0],
+            belts=100 - shares[-1],
         ),
     ]
     if (apnea := drop.no_apnea) and max(drop.percent, apnea.lowest) >= apnea.threshold:

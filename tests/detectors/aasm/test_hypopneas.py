@@ -33,7 +33,7 @@ def test_smaller_breaths_between_larger_ones_are_hypopneas_if_spo2_dips():
     evidence = found[5].evidence
     assert (evidence.drop_percent, evidence.threshold_percent) == (35, 30)
     assert "largest breath" in evidence.findings[0]
-    assert "fell 20 % and the belts 42 %" in evidence.findings[1]
+    assert "at 80 % of its baseline, and the belts at 58 %" in evidence.findings[1]
     assert not events(detect(waves(2).recording(*POLYGRAPH)))
 
 
