@@ -1,5 +1,6 @@
 """Starting Qt, or saying in words why it cannot start. Nothing of Qt is imported until it is asked for."""
 
+import builtins
 import ctypes
 import os
 import sys
@@ -59,6 +60,8 @@ def ensure_application(headless: bool) -> "QApplication":
         return running
     if not headless and (problem := _display_problem()):
         raise NoWindowError(f"cannot open the window: {problem}")
+    # For `from __feature__`, which we do not use, PySide reads and keeps the source of every module that is imported.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # Windows and macOS always have a window system, and the offscreen platform finds no fonts there.

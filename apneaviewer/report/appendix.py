@@ -58,7 +58,7 @@ def _detector_rows(made: Provenance) -> tuple[str, Rows]:
 
 def _method(flow: Flow, subject: Subject) -> None:
     recording, made, options = subject.study.recording, subject.scoring.provenance, subject.options
-    recorded = {role.value: recording.channels[index].label for role, index in recording.roles.items()}
+    recorded = {role.value: ", ".join(c.label for c in recording.channels_of(role)) for role in recording.roles}
     rows = [(tr("Channels recorded"), _channels(subject, recorded))]
     if made and made.detector:
         title, settings = _detector_rows(made)
