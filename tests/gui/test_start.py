@@ -30,4 +30,4 @@ def test_a_polysomnogram_is_painted_before_any_slow_library_is_imported(tmp_path
     command = [sys.executable, "-c", PROGRAM, write_polysomnogram(tmp_path / "night.edf")]
     modules = json.loads(subprocess.run(command, capture_output=True, check=True, timeout=100).stdout)
     assert {name.partition(".")[0] for name in modules} & SLOW == set()
-    assert [name for name in modules if name.startswith(("apneaviewer.report", "apneaviewer.training"))] == []
+    assert [name for name in modules if name.startswith(("apneaviewer.report", "apneaviewer.gui.training"))] == []
