@@ -2,6 +2,8 @@
 
 from datetime import date, datetime, timedelta
 
+from apneaviewer.model.language import local_date
+
 
 def format_time(time_s: float, start: datetime | None) -> str:
     """The clock time, or the elapsed time where the recording's start is unknown."""
@@ -22,7 +24,7 @@ def format_duration(seconds: float) -> str:
 
 
 def format_date(day: date) -> str:
-    return f"{day:%Y-%m-%d}"
+    return local_date(*day.isoformat()[:10].split("-"))
 
 
 def format_date_and_time(moment: datetime) -> str:

@@ -8,18 +8,27 @@ import gettext
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from string import Formatter
+
+from apneaviewer.model.templates import Template
+
+_LONGEST_TRANSLATED = 2000
+_MEASURE = re.compile(r"[-−+]?\d+\.\d+(?:e[-+]\d+)?(?: \S+)?")
+_DATE = re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)(?P<time> \d\d:\d\d(?::\d\d)?)?")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
 
 _catalog: gettext.NullTranslations = gettext.NullTranslations()
-_patterns: list[tuple[re.Pattern[str], str]] = []
+_whole_texts: Mapping[str, str] = {}
+_templates: list[Template] = []
+_decimal_mark = "."
 
 
-def use_catalog(catalog: gettext.NullTranslations, messages: Mapping[str, str]) -> None:
-    """Translate with this catalog from now on. `messages` are its English texts with their translations."""
-    global _catalog, _patterns
-    templates = sorted((text for text in messages if re.search(r"\{\w", text)), key=_fixed_length, reverse=True)
-    _catalog, _patterns = catalog, [(_pattern_of(template), messages[template]) for template in templates]
-    translate.cache_clear()
+def use_catalog(catalog: gettext.NullTranslations, messages: Mapping[str, str], decimal_mark: str = ".") -> None:
+    """Translate with this catalog from now on. `messages` are the `english` texts with their translations."""
+    global _catalog, _whole_texts, _templates, _decimal_mark
+    templates = (Template(text, translation) for text, translation in messages.items() if re.search(r"\{\w", text))
+    _templates = sorted(templates, key=lambda template: template.letters, reverse=True)
+    _catalog, _whole_texts, _decimal_mark = catalog, messages, decimal_mark
+    _translation.cache_clear()
 
 
 def tr(text: str) -> str:
@@ -36,30 +45,43 @@ def english(text: str) -> str:
     return text
 
 
-@lru_cache(maxsize=4096)
 def translate(text: str) -> str:
-    """Text that was made from an `english` literal, in the user's language. Any other text comes back unchanged.
+    """Text that was made from `english` literals, in the user's language. Any other text comes back unchanged.
 
     The literal is found from the finished text, so a review that was stored in one language reads in any other.
     """
-    if (exact := tr(text)) != text:
-        return exact
-    for pattern, translation in _patterns:
-        if found := pattern.fullmatch(text):
-            values = {name: value if value == text else translate(value) for name, value in found.groupdict().items()}
-            return "".join(fixed + values.get(name or "", "") for fixed, name, _, _ in Formatter().parse(translation))
-    return text
+    return (_translation(text) or text) if _whole_texts and len(text) <= _LONGEST_TRANSLATED else text
 
 
-def _fixed_length(template: str) -> int:
-    return sum(len(fixed) for fixed, _, _, _ in Formatter().parse(template))
+def local_decimal(number: str) -> str:
+    return number.replace(".", _decimal_mark, 1)
 
 
-def _pattern_of(template: str) -> re.Pattern[str]:
-    pattern, named = "", set()
-    for fixed, name, _, _ in Formatter().parse(template):
-        pattern += re.escape(fixed)
-        if name:
-            pattern += f"(?P={name})" if name in named else f"(?P<{name}>.*?)"
-            named.add(name)
-    return re.compile(pattern, re.DOTALL)
+def local_date(year: str, month: str, day: str) -> str:
+    return tr("{year}-{month}-{day}").format(year=year, month=month, day=day)
+
+
+@lru_cache(maxsize=4096)
+def _translation(text: str) -> str | None:
+    if text in _whole_texts:
+        return _whole_texts[text]
+    # Several sentences, or a list, are taken apart only if every part is known. Sentences come first,
+    # so that a field in one cannot swallow its neighbor.
+    if (sentences := _SENTENCE_END.split(text))[1:] and (joined := _each(sentences, " ")):
+        return joined
+    for template in _templates:
+        if translated := template.apply(text, _translation, _localized):
+            return translated
+    return _each(text.split(", "), ", ") if ", " in text else None
+
+
+def _each(parts: list[str], separator: str) -> str | None:
+    translated = [found for part in parts if (found := _translation(part))]
+    return separator.join(translated) if len(translated) == len(parts) else None
+
+
+def _localized(value: str) -> str:
+    """A field that holds nothing but a number, with or without a unit, or a date."""
+    if date := _DATE.fullmatch(value):
+        return local_date(date["year"], date["month"], date["day"]) + (date["time"] or "")
+    return local_decimal(value) if _MEASURE.fullmatch(value) else value

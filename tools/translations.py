@@ -1,0 +1,73 @@
+"""Brings the catalogs in resources/locale up to date with the code, and counts what is missing.
+
+A language's code as an argument, such as `fr`, starts a catalog for it.
+"""
+
+import sys
+import tomllib
+from pathlib import Path
+
+from babel.messages import Catalog
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import write_po
+
+from apneaviewer.model.catalogs import DATA_NOTE, catalog_path, languages, read_catalog
+
+ROOT = Path(__file__).resolve().parents[1]
+_SYSTEM_ERRORS = ("No such file or directory", "Permission denied", "No space left on device", "Read-only file system")
+"""The operating system's words for the commonest causes, which our errors quote."""
+
+
+def marked_texts() -> Catalog:
+    """Every text that is to be translated, with the files that hold it."""
+    texts = Catalog()
+    for keywords, notes in (({"tr": None, "tr_plural": (1, 2)}, []), ({"english": None}, [DATA_NOTE])):
+        for file, _, text, _, _ in extract_from_dir(ROOT / "apneaviewer", keywords=keywords):
+            texts.add(text, locations=[(Path(file).as_posix(), None)], auto_comments=notes)
+    for path in sorted((ROOT / "resources" / "lessons").glob("*.toml")):
+        lesson = tomllib.loads(path.read_text(encoding="utf-8"))
+        in_steps = (step.get(key, "").strip() for step in lesson["steps"] for key in ("label", "text"))
+        for text in filter(None, (lesson["title"], *in_steps)):
+            texts.add(text, locations=[(f"lessons/{path.name}", None)], auto_comments=[DATA_NOTE])
+    for text in _SYSTEM_ERRORS:
+        texts.add(text, locations=[("system", None)], auto_comments=[DATA_NOTE])
+    for message in texts:
+        message.flags.discard("python-format")  # Babel takes "90 % of" for a placeholder
+    return texts
+
+
+def updated(language: str, texts: Catalog) -> Catalog:
+    """The language's catalog with exactly these texts."""
+    is_new = not catalog_path(language).exists()
+    catalog = Catalog(language, project="apneaviewer", header_comment="", fuzzy=False) if is_new else read_catalog(language)
+    texts.creation_date = catalog.creation_date  # so that an update without news changes nothing
+    catalog.update(texts, no_fuzzy_matching=True)
+    for message in catalog:
+        message.flags.discard("python-format")
+    return catalog
+
+
+def missing(catalog: Catalog) -> list[str]:
+    """The English texts that have no translation, or only one that is marked as fuzzy."""
+    return [
+        message.id[0] if message.pluralizable else message.id
+        for message in catalog
+        if message.id and (message.fuzzy or not all(message.string if message.pluralizable else [message.string]))
+    ]
+
+
+def save(language: str, catalog: Catalog) -> None:
+    with catalog_path(language).open("wb") as file:
+        write_po(file, catalog, width=120, ignore_obsolete=True, include_lineno=False)
+
+
+def main(new_languages: list[str]) -> None:
+    texts = marked_texts()
+    for language in sorted({*languages(), *new_languages} - {"en"}):
+        catalog = updated(language, texts)
+        save(language, catalog)
+        print(f"{catalog_path(language).name}: {len(missing(catalog))} of {len(catalog)} texts lack a translation")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
