@@ -4,9 +4,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from PySide6.QtCore import QLocale
 
 if sys.platform != "win32":  # there the offscreen platform has no fonts
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["APNEAVIEWER_LANGUAGE"] = "en"  # whatever the machine speaks, and in subprocesses too
+QLocale.setDefault(QLocale.c())
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)

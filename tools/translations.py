@@ -39,7 +39,9 @@ def marked_texts() -> Catalog:
 def updated(language: str, texts: Catalog) -> Catalog:
     """The language's catalog with exactly these texts."""
     is_new = not catalog_path(language).exists()
-    catalog = Catalog(language, project="apneaviewer", header_comment="", fuzzy=False) if is_new else read_catalog(language)
+    catalog = (
+        Catalog(language, project="apneaviewer", header_comment="", fuzzy=False) if is_new else read_catalog(language)
+    )
     texts.creation_date = catalog.creation_date  # so that an update without news changes nothing
     catalog.update(texts, no_fuzzy_matching=True)
     for message in catalog:

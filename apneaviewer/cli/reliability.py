@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from apneaviewer.cli.language import in_language, language_option
 from apneaviewer.cli.opening import night_options, opening, stage_codes
 from apneaviewer.cli.options import FILE, json_option, note, recording_argument
 from apneaviewer.formats.writing import protected_files
@@ -62,6 +63,7 @@ class _SeveralFiles(click.Command):
 )
 @click.option("--output", "-o", metavar="FILE", type=FILE, help=f"Ends in {', '.join(_SUFFIXES)}.")
 @json_option
+@language_option
 def command(
     recording_path: Path,
     gold: Path,
@@ -74,6 +76,7 @@ def command(
     include: tuple[Path, ...],
     output: Path | None,
     as_json: bool,
+    language: str | None,
 ) -> None:
     """Compare scorers with a gold scoring, epoch by epoch. An exercise file can stand for the recording."""
     suffix = output.suffix.lower() if output else ""
@@ -93,7 +96,7 @@ def command(
     found = replace(found, study=study or found.study)
     if output:
         sources = [recording_path, gold, *scorings, *include, *protected_files(output, recording)]
-        _write(output, [*earlier, found], paper, sources)
+        _write(output, [*earlier, found], paper, sources, language)
         note(f"wrote {output}")
     click.echo(json.dumps(found.as_dict(), indent=2) if as_json else _in_words(found))
 
@@ -104,7 +107,9 @@ def _open(path: Path) -> Study:
     return open_study(path, quick=True, **opening())
 
 
-def _write(path: Path, studies: Sequence[Comparison], paper: str, sources: Sequence[Path]) -> None:
+def _write(
+    path: Path, studies: Sequence[Comparison], paper: str, sources: Sequence[Path], language: str | None
+) -> None:
     suffix = path.suffix.lower()
     if suffix == ".pdf":
         from apneaviewer.gui.application import ensure_application
@@ -112,7 +117,8 @@ def _write(path: Path, studies: Sequence[Comparison], paper: str, sources: Seque
         ensure_application(headless=True)
         from apneaviewer.report.reliability import write_reliability_report
 
-        write_reliability_report(path, studies, paper, sources)
+        with in_language(language):
+            write_reliability_report(path, studies, paper, sources)
     elif suffix == ".csv":
         record.write_comparison_table(path, studies, sources)
     elif suffix == ".json":

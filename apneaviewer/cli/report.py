@@ -7,6 +7,7 @@ import click
 
 from apneaviewer.cli import options
 from apneaviewer.cli.analysis_options import analysis_options, chosen_options
+from apneaviewer.cli.language import in_language, language_option
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.scorings import chosen_scoring, named_reference
 from apneaviewer.gui.application import ensure_application
@@ -59,6 +60,7 @@ def _details(context: click.Context, option: click.Parameter, values: tuple[str,
 )
 @click.option("--comments", metavar="TEXT", help="The clinician's comments. By default, those of the review.")
 @click.option("--episodes", "list_episodes", is_flag=True, help="Add the list of episodes.")
+@language_option
 def command(
     recording_path: Path,
     output: Path,
@@ -76,6 +78,7 @@ def command(
     no_patient: bool,
     comments: str | None,
     list_episodes: bool,
+    language: str | None,
 ) -> None:
     """Write the report of a night as a PDF."""
     study = named_reference(open_study(recording_path, channels, **opening()), reference_path)
@@ -99,7 +102,8 @@ def command(
 
     subject = Subject(study, scoring, study.reference).for_patient(patient)
     choices = Choices(None if no_patient else patient, paper, comments, list_episodes, read_letterhead())
-    write_report(output, subject, choices)
+    with in_language(language):
+        write_report(output, subject, choices)
     if keep_patient:
         notes.append(f"The patient's details are kept in {keep_details(recording, patient)}")
     for message in (*notes, *scoring.notes):

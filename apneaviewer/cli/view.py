@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from apneaviewer.cli.importing import collector_paused
+from apneaviewer.cli.language import language_option
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
 from apneaviewer.gui.application import NoWindowError, ensure_application
@@ -38,8 +39,9 @@ def _demo_in_words(eeg: bool) -> None:
 @click.option("--scoring", "scorings", multiple=True, type=FILE, help="A further scoring or review to show.")
 @click.option("--demo", is_flag=True, help="Open a simulated night.")
 @click.option("--eeg", is_flag=True, help="With --demo: the same night as a polysomnogram.")
+@language_option
 @night_options
-def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool) -> int:
+def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool, language: str | None) -> int:
     """Open the window. This is what happens without a command.
 
     RECORDING may also be an exercise or a result file, which opens in the training window.
@@ -64,4 +66,4 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
         note(str(error))
         _demo_in_words(eeg)
         return 0
-    return run_window(recording, scorings, demo, eeg, **opening())
+    return run_window(recording, scorings, demo, eeg, language, **opening())

@@ -11,7 +11,10 @@ from typing import Any
 from PySide6.QtWidgets import QApplication
 
 from apneaviewer.gui.common.crashes import describe_failure
+from apneaviewer.gui.common.language import speaking
 from apneaviewer.gui.shell.window import MainWindow
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.model import Role
 
 
 def show_errors_in(window: MainWindow) -> None:
@@ -39,9 +42,25 @@ def open_window(
     return window
 
 
-def run_window(recording: Path | None, scorings: Sequence[Path], demo: bool, eeg: bool = False, **reading: Any) -> int:
-    window = open_window(recording, scorings, demo, eeg, **reading)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    status = QApplication.exec()
-    window.close()
-    return status
+def run_window(
+    recording: Path | None,
+    scorings: Sequence[Path],
+    demo: bool,
+    eeg: bool = False,
+    language: str | None = None,
+    **reading: Any,
+) -> int:
+    """If the user restarts it in another language, the night that was open opens again."""
+    while True:
+        with speaking(language or Preferences().choices.language):
+            window = open_window(recording, scorings, demo, eeg, **reading)
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            status = QApplication.exec()
+            if not window.controllers.language.restart_wanted:
+                window.close()
+                return status
+        language, night = None, window.session.recording if window.session.is_open else None
+        if (path := night and night.path) != recording:
+            recording, scorings, reading = path or None, (), {}
+        demo, eeg = night is not None, night is not None and Role.EEG in night.roles
+        window.deleteLater()

@@ -75,6 +75,8 @@ class Menus(QObject):
             commands.letterhead,
             fill_menu(QMenu(tr("Reliability between Scorers"), bar), commands.reliability),
             None,
+            live(tr("Language"), self._languages),
+            None,
             commands.close,
             commands.quit,
         ]
@@ -217,6 +219,13 @@ class Menus(QObject):
         return [
             (title, name == self._preferences.choices.theme, partial(self.set_theme, name))
             for name, title in zip(THEMES, titles, strict=True)
+        ]
+
+    def _languages(self) -> list[_Choice]:
+        language = self._controllers.language
+        return [
+            (title, name == self._preferences.choices.language, partial(language.choose, name))
+            for name, title in language.titles().items()
         ]
 
     def set_theme(self, name: str) -> None:

@@ -43,6 +43,7 @@ class Choices:
     """The path of the learned model. It may name a person, so it is kept here and never with a study."""
     pass_mark: float | None = None
     """The laboratory's, in percent, for reliability between scorers. None is the customary one."""
+    language: str = "system"
 
 
 def learned_settings(choices: Choices, aasm_settings: Mapping[str, Setting]) -> dict[str, Setting]:
