@@ -9,7 +9,7 @@ from apneaviewer.model.language import tr, translate
 from apneaviewer.report.content import Subject
 from apneaviewer.report.flow import Flow
 from apneaviewer.report.page import INK, QUIET, SMALL, STRONG, Style
-from apneaviewer.review.triage import review_counts
+from apneaviewer.review.triage import review_counts, unreviewed_in_words
 
 _TEXT = Style(9.5)
 _ROOM_TO_SIGN = 34.0
@@ -62,6 +62,7 @@ def authorship(subject: Subject) -> str:
     sentences = [
         start.format(name=review.scorer, source=source),
         seen.format(seen=counts.seen, total=counts.total, bulk=counts.in_bulk, waiting=counts.unreviewed),
+        *map(translate, unreviewed_in_words(scoring, subject.summary.episodes)),
     ]
     if not review.signed_at:
         sentences.append(tr("Not signed off."))

@@ -42,6 +42,16 @@ def review_counts(scoring: Scoring) -> ReviewCounts:
     return ReviewCounts(sum(e.is_seen for e in episodes), sum(e.in_bulk for e in episodes), len(episodes))
 
 
+def unreviewed_in_words(scoring: Scoring, counted: Iterable[Episode]) -> list[str]:
+    """How many unreviewed episodes are in the index and how many are not, in English. `counted` are all in it."""
+    inside = sum(episode.status is Status.UNREVIEWED for episode in counted)
+    sentences = {
+        english("Unreviewed, and counted in the index: {count}."): inside,
+        english("Unreviewed, but outside the hours used: {count}."): review_counts(scoring).unreviewed - inside,
+    }
+    return [sentence.format(count=count) for sentence, count in sentences.items() if count]
+
+
 def review_progress(scoring: Scoring) -> tuple[int, int]:
     """Apneas and hypopneas seen, and in all."""
     counts = review_counts(scoring)

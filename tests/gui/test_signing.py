@@ -9,7 +9,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from apneaviewer import read_scoring
-from apneaviewer.model import Status
+from apneaviewer.model import AnalysisOptions, EpisodeType, Status
+from apneaviewer.model.options import Part
+from apneaviewer.review import edits
 
 SAMPLES = Path(__file__).parents[1] / "review" / "samples"
 
@@ -134,3 +136,11 @@ def test_a_review_that_starts_from_a_signed_one_takes_no_signature_along(scorer)
     assert not review.locked
     assert not review.source.is_signed
     assert review.source.review.interpretation is None
+
+
+def test_signing_tells_unreviewed_episodes_that_count_from_those_that_do_not(scorer):
+    scorer.session.apply(edits.add(380, 440, EpisodeType.WAKE))
+    scorer.session.set_options(AnalysisOptions(parts=(Part("Before", 0), Part("After", 700))), "Split")
+    shown = sign(scorer, "Ctrl+Return", "Scorer A", "")
+    assert "counted in the index: 3. Unreviewed, but outside the hours used: 1." in shown
+    assert "Before: REI 11.2 After: REI 7.2" in shown

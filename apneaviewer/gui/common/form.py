@@ -4,6 +4,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
+_FRAME = (4, 32)
+"""The width and height that a window's border and title bar take."""
+
+
+def resize_within_screen(window: QWidget, width: int, height: int) -> None:
+    """To that size, or as near to it as the screen allows."""
+    room = window.screen().availableSize()
+    window.resize(min(width, room.width() - _FRAME[0]), min(height, room.height() - _FRAME[1]))
+
 
 def plain_label(text: str = "") -> QLabel:
     """Wraps, and never takes its text for markup."""

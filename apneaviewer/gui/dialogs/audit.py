@@ -5,7 +5,7 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit, QWidget
 
-from apneaviewer.gui.common.form import FormDialog
+from apneaviewer.gui.common.form import FormDialog, resize_within_screen
 from apneaviewer.model.clock import format_date
 from apneaviewer.model.language import tr
 from apneaviewer.review.audit import AuditEntry, in_words
@@ -24,6 +24,6 @@ class AuditDialog(FormDialog):
         self.trail = QPlainTextEdit("\n".join(_line(entry, clock) for entry in reversed(audit)), readOnly=True)
         self.trail.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.trail.setAccessibleName(self.windowTitle())
-        self.trail.setMinimumSize(1100, 440)
+        resize_within_screen(self, 1120, 540)
         self.form.addRow(self.trail)
         self.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)

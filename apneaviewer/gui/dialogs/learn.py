@@ -11,7 +11,7 @@ from apneaviewer.cohort.learning.learn import learn
 from apneaviewer.cohort.learning.marks import Marks
 from apneaviewer.cohort.learning.output import check_output, plot_path
 from apneaviewer.detectors.learned import write_model
-from apneaviewer.gui.common.form import heading
+from apneaviewer.gui.common.form import heading, resize_within_screen
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import Progress
 from apneaviewer.model.language import tr, translate
@@ -31,7 +31,7 @@ class LearnDialog(QDialog):
     def __init__(self, folder: Path, output: Path, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Learn Your Laboratory's Scoring"))
-        self.resize(1190, 680)
+        resize_within_screen(self, 1190, 680)
         self._output = output
         self._reasons: dict[str, str] = {}
         self._headline = heading(tr("Learning from the scored nights. This takes a few seconds for each."), 1.1)

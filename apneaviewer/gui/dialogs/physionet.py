@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QListWidget,
 
 from apneaviewer.formats.wfdb.physionet import download_record, record_files
 from apneaviewer.formats.wfdb.physionet_catalog import DATABASES, Database
-from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.form import plain_label, resize_within_screen
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model.language import tr, translate
 
@@ -46,7 +46,7 @@ class PhysioNetDialog(QDialog):
         buttons.rejected.connect(self._cancel)
         self._show_database()
         self._set_busy(False, tr("Records are fetched only when you ask. Nothing of yours is sent."))
-        self.resize(660, 560)
+        resize_within_screen(self, 660, 560)
 
     def done(self, result: int) -> None:
         self._workers.shut_down()

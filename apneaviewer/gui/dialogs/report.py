@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from apneaviewer.gui.common.form import plain_label
+from apneaviewer.gui.common.form import plain_label, resize_within_screen
 from apneaviewer.gui.common.workers import Job, Workers
 from apneaviewer.gui.dialogs.letterhead import LetterheadDialog
 from apneaviewer.gui.dialogs.report_patient import PatientGroup
@@ -47,7 +47,7 @@ class ReportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Report"))
-        self.resize(1100, 680)
+        resize_within_screen(self, 1100, 680)
         self._subject = Subject(study, scoring, reference)
         self._workers = Workers(self, threads=1)
         self._composing: Job | None = None

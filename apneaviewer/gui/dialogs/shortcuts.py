@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
 
 from apneaviewer.gui.common.actions import MenuItems
-from apneaviewer.gui.common.form import FormDialog
+from apneaviewer.gui.common.form import FormDialog, resize_within_screen
 from apneaviewer.model.language import tr
 
 _COLUMNS = 4
@@ -42,6 +42,6 @@ class ShortcutsDialog(FormDialog):
         cells = "".join(f'<td width="25%"><table>{"".join(column)}</table></td>' for column in columns)
         self.sheet.setHtml(f'<table width="100%"><tr>{cells}</tr></table>')
         self.sheet.setAccessibleName(self.windowTitle())
-        self.sheet.setMinimumSize(1120, 520)
+        resize_within_screen(self, 1260, 720)
         self.form.addRow(self.sheet)
         self.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)

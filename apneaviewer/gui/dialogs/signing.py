@@ -1,16 +1,15 @@
 """The two dialogs in which a person signs: the scorer's and the physician's."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
 
 from apneaviewer.analysis.summary import Summary
-from apneaviewer.gui.common.form import FormDialog, faint_label, plain_label
+from apneaviewer.gui.common.form import FormDialog, faint_label, plain_label, resize_within_screen
 from apneaviewer.gui.panels.cautions import IndexWithCautions
 from apneaviewer.model.clock import format_date_and_time
-from apneaviewer.model.language import tr, tr_plural, translate
+from apneaviewer.model.language import tr, translate
 from apneaviewer.review.review import Review
-from apneaviewer.review.triage import review_counts
+from apneaviewer.review.triage import review_counts, unreviewed_in_words
 
 _WIDTH = 640
 
@@ -46,11 +45,12 @@ class SigningDialog(FormDialog):
 
     def show_figures(self, summary: Summary, review: Review) -> None:
         self._waiting.hide()
-        self._figures.addWidget(IndexWithCautions(summary))
-        self._figures.addWidget(label := plain_label(_progress(review)))
-        label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        for widget in (IndexWithCautions(summary), plain_label(_progress(summary, review))):
+            self._figures.addWidget(widget)
+            widget.show()  # at once, since a hidden widget is given no room
+            widget.setMinimumHeight(widget.heightForWidth(self._waiting.width()))
         self._has_figures = True
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        resize_within_screen(self, self.width(), max(self.height(), self.heightForWidth(self.width())))
         if self._accept_waits:
             self.ok_button.click()
 
@@ -60,17 +60,10 @@ class SigningDialog(FormDialog):
             super().accept()
 
 
-def _progress(review: Review) -> str:
+def _progress(summary: Summary, review: Review) -> str:
     counts = review_counts(review.scoring)
-    sentences = [tr("Episodes: {progress}.").format(progress=translate(counts.in_words))]
-    if count := counts.unreviewed:
-        text = tr_plural(
-            "{count} is unreviewed, and counts like the others.",
-            "{count} are unreviewed, and count like the others.",
-            count,
-        )
-        sentences.append(text.format(count=count))
-    return " ".join(sentences)
+    progress = tr("Episodes: {progress}.").format(progress=translate(counts.in_words))
+    return " ".join([progress, *map(translate, unreviewed_in_words(review.scoring, summary.episodes))])
 
 
 class SignOffDialog(SigningDialog):

@@ -19,6 +19,8 @@ class IndexWithCautions(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
         layout.addWidget(heading(f"{summary.headline()[0]}  ·  {wording.rule_name(summary)}", 1.1))
+        for part in summary.parts:
+            layout.addWidget(plain_label(f"{part.name}: {wording.index_in_words(part.indices)}"))
         amber = QPalette()
         amber.setColor(QPalette.ColorRole.Window, Inks.current().tint(QColor(CAUTION_COLOR), 0.25))
         for line in wording.caution_lines(summary):

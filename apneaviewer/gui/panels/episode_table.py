@@ -19,6 +19,8 @@ from apneaviewer.review.triage import is_doubtful
 
 _CELL_PADDING = 8
 _CLEAR_BUTTON = 44
+_GIVING_WAY = ("pulse", "stage", "nadir", "agreement", "confidence")
+"""The columns that a narrow table drops, in this order, so that the review's marks stay in sight."""
 _OTHER_BREATHING = (EpisodeType.RERA, EpisodeType.CHEYNE_STOKES, EpisodeType.PERIODIC_BREATHING)
 
 
@@ -56,6 +58,7 @@ class EpisodeTable(QWidget):
             tr("Doubtful"): lambda e: self._is_own(e) and (e.near_miss or is_doubtful(e.episode)),
             tr("Confident"): lambda e: self._is_own(e) and not e.near_miss and _is_confident(e.episode),
             tr("Flagged"): model.hints,
+            tr("Counted"): lambda e: self._is_own(e) and not figures.leaves_out(e),
             tr("Not counted"): lambda e: self._is_own(e) and figures.leaves_out(e),
             tr("Disagreements"): lambda e: model.mark(e) not in (None, "matched"),
             tr("Possible misses"): _is_miss,
@@ -154,8 +157,9 @@ class EpisodeTable(QWidget):
             "review": current and current.review,
         }
         shown = {name for name in self._widths if useful.get(name, True)}
-        if sum(self._widths[name] for name in shown) > self.view.viewport().width():
-            shown.discard("pulse")
+        for name in _GIVING_WAY:
+            if sum(self._widths[other] for other in shown) > self.view.viewport().width():
+                shown.discard(name)
         for number, name in enumerate(self._widths):
             self.view.setColumnHidden(number, name not in shown)
 

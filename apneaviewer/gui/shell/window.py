@@ -4,10 +4,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from apneaviewer.gui.common.about import application_icon
 from apneaviewer.gui.common.banner import Banners
+from apneaviewer.gui.common.form import resize_within_screen
 from apneaviewer.gui.common.keyboard import AnyLayoutKeys
 from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
@@ -69,6 +70,8 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()
+        # Else its width would be added to the panels', and push the window off a small screen once a night opens.
+        self.welcome.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workbench)
         center = QWidget()
@@ -89,8 +92,9 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(application_icon())
         choices = self.preferences.choices
         if not self.restoreGeometry(QByteArray.fromBase64(choices.geometry.encode())):
-            room = self.screen().availableSize()
-            self.resize(min(_FIRST_SIZE[0], room.width() - 4), min(_FIRST_SIZE[1], room.height() - 32))
+            resize_within_screen(self, *_FIRST_SIZE)
+        elif not self.isMaximized():  # Qt brings it back onto the screen, but leaves no room for its border
+            resize_within_screen(self, self.width(), self.height())
         self.restoreState(QByteArray.fromBase64(choices.layout.encode()))
 
     def _show_night(self) -> None:
