@@ -6,6 +6,7 @@ from apneaviewer.model import EpisodeType, Position, Stage
 from apneaviewer.model.clock import format_duration
 from apneaviewer.model.language import english, tr, tr_plural, translate
 from apneaviewer.model.numbers import format_number
+from apneaviewer.model.rule_set import ADULT_4
 
 Rows = list[tuple[str, str]]
 
@@ -85,7 +86,9 @@ def headline(summary: Indices) -> list[str]:
         phrases.append(hours_used(summary))
     if oxygen := summary.oxygen:
         phrases += [
-            tr("ODI {index}").format(index=shown(oxygen.odi_3)),
+            tr("ODI (4 %) {index}").format(index=shown(oxygen.odi_4))
+            if summary.rule_known and summary.rules == ADULT_4
+            else tr("ODI {index}").format(index=shown(oxygen.odi_3)),
             tr("lowest SpO2 {percent}").format(percent=shown(oxygen.lowest, "%", 0)),
             tr("below 90 % {time}").format(time=format_duration(oxygen.below_90_s)),
         ]

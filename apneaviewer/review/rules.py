@@ -56,15 +56,15 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
             return _place(episode) in found
         return meets_rules(episode, scoring, new)
 
+    def evidence_of(episode: Episode) -> Evidence | None:
+        return found[_place(episode)].evidence if _place(episode) in found else None
+
     removed = [episode for episode in scoring.episodes if episode.counts and goes(episode)]
     gone = set(map(id, removed))
     kept = [episode for episode in scoring.episodes if id(episode) not in gone]
     set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
     returning = apart_from([episode for episode in set_aside if returns(episode)], kept, dismissed)
-    added = [
-        replace(e, evidence=found[_place(e)].evidence if _place(e) in found else None, set_aside=False)
-        for e in returning
-    ]
+    added = [replace(episode, evidence=evidence_of(episode), set_aside=False) for episode in returning]
     aside = [episode for episode in set_aside if episode not in returning] + [_set_aside(e) for e in removed]
     if from_detector:
         deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
@@ -74,7 +74,16 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     else:
         others = [episode for episode in scoring.near_misses if not episode.set_aside]
         basis = replace(with_rules_of(scoring, detected.provenance), near_misses=_in_order([*aside, *others]))
-    return Edit(english("Change the rules"), tuple(removed), tuple(added), basis=basis)
+    # Evidence names the rule that an episode met. What the detector no longer finds is measured when it is shown.
+    reworded = {e: replace(e, evidence=evidence_of(e)) for e in kept if e.type.is_respiratory and e.evidence}
+    reworded = {old: new for old, new in reworded.items() if new != old}
+    return Edit(english("Change the rules"), (*removed, *reworded), (*added, *reworded.values()), basis=basis)
+
+
+def taken_out_and_added(edit: Edit) -> tuple[int, int]:
+    """How many episodes a change of rules takes out and adds, apart from those that only get new evidence."""
+    before, after = set(map(_place, edit.removed)), set(map(_place, edit.added))
+    return len(before - after), len(after - before)
 
 
 def _place(episode: Episode) -> tuple[float, float, str]:

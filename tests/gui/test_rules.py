@@ -13,6 +13,7 @@ from PySide6.QtTest import QTest
 from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.model import ADULT_3, ADULT_4, CHILD, Channel, Role, RuleSet, Scoring, Status
+from apneaviewer.simulation import simulate_night
 from tests.gui.driving import LEFT
 from tests.review.nights import dipping_recording
 
@@ -169,3 +170,18 @@ def test_the_audit_trail_gives_clock_times_and_values(scorer):
     assert "3 % desaturation or arousal → 4 % desaturation" in rules
     assert "Hypopnea at 23:02:" in note
     assert note.endswith("“loud at 12.0 s”")
+
+
+def test_the_evidence_and_the_odi_follow_the_rule_of_the_review(new_user, tmp_path):
+    write_edf_recording(night := tmp_path / "simulated.edf", simulate_night(hours=1, seed=1).recording, Scoring(""))
+    user = new_user()
+    user.open(night)
+    user.start_review()
+    user.press("Ctrl+Shift+A")
+    choose_rules(user, ADULT_4)
+    verdicts = [episode.evidence.verdict for episode in user.episodes if episode.type.is_hypopnea]
+    assert verdicts
+    assert all("rule of 4 % desaturation" in verdict for verdict in verdicts)
+    assert all(episode.in_bulk for episode in user.episodes if episode.type.is_respiratory)
+    assert "Episodes added: 0" in user.messages
+    assert f"ODI (4 %) {user.window.controllers.indices.summary.oxygen.odi_4:.1f}" in user.window.summary.text()

@@ -18,7 +18,7 @@ from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.model import ADULT_3, CHILD, RuleSet, Scoring, Setting
 from apneaviewer.model.language import tr
-from apneaviewer.review.rules import change_rules, settings_with, states_rules
+from apneaviewer.review.rules import change_rules, settings_with, states_rules, taken_out_and_added
 from apneaviewer.review.store import ReviewDocument
 
 _Settings = Mapping[str, Setting]
@@ -175,9 +175,8 @@ class RulesController(QObject):
             "The review now follows these rules: {rules}. Episodes taken out and kept as near misses: {removed}. "
             "Episodes added: {added}. Undo takes it all back."
         )
-        session.notified.emit(
-            text.format(rules=rules_title(self.rules), removed=len(edit.removed), added=len(edit.added))
-        )
+        removed, added = taken_out_and_added(edit)
+        session.notified.emit(text.format(rules=rules_title(self.rules), removed=removed, added=added))
 
     def _follow_review(self) -> None:
         """After an undo, or when another review is opened."""

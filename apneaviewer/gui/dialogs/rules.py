@@ -30,7 +30,10 @@ class RulesDialog(FormDialog):
         super().__init__(tr("Scoring Rules"), explanation.format(rules=rules_title(default)), parent)
         hints = {
             ADULT_3: tr("The rule that the AASM recommends."),
-            ADULT_4: tr("Some insurers ask for it. Arousals do not confirm a hypopnea."),
+            ADULT_4: tr(
+                "Some insurers ask for it. Arousals do not confirm a hypopnea. If you need both indices, "
+                "review by the 3 % rule: a review by this one gives only its own."
+            ),
             CHILD: tr("An episode lasts two breaths or more, and the bands start at 1, 5 and 10 an hour."),
         }
         self.choices = {choice: QRadioButton(rules_title(choice)) for choice in hints}
