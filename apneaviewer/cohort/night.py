@@ -136,6 +136,7 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         "severity": summary.severity,
         "review_index_name": reviewed.index_name if reviewed else None,
         "review_severity": reviewed.severity if reviewed else None,
+        "review_hypopnea_rule": reviewed.hypopnea_rule if reviewed else None,
         "review": review_status(recording),
         "detector": task.method.detector,
         "settings": made and json.dumps(to_plain(made.parameters)),

@@ -25,7 +25,7 @@ COLUMNS = (
     *("sensitivity", "specificity", "precision", "npv", "accuracy", "f1", "kappa"),
     *("review", "review_index", "detector", "settings", "hypopnea_rule", "version", "episode_file", "notes"),
     *("cautions", "caution_text", "index_3", "index_4", "rdi", "sleep_efficiency"),
-    *("review_index_name", "review_severity"),
+    *("review_index_name", "review_severity", "review_hypopnea_rule", "review_cautions", "review_caution_text"),
 )
 
 
@@ -49,7 +49,8 @@ class NightResult:
     def row(self) -> list[str | float | None]:
         agreement = self.counts.as_dict() if self.counts else {}
         cells = {"night": self.night, "error": self.error, **self.figures, **self.words, **agreement}
-        if self.cautions:
-            cells["cautions"] = " ".join(caution.code for caution in self.cautions)
-            cells["caution_text"] = " ".join(caution.text for caution in self.cautions)
+        for prefix, cautions in (("", self.cautions), ("review_", self.review_cautions)):
+            if cautions:
+                cells[f"{prefix}cautions"] = " ".join(caution.code for caution in cautions)
+                cells[f"{prefix}caution_text"] = " ".join(caution.text for caution in cautions)
         return [cells.get(column) for column in COLUMNS]

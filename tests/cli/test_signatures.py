@@ -78,6 +78,13 @@ def test_stages_put_beside_the_night_and_other_channels_change_no_figure(signed,
     assert row["review"].startswith("signed off by Scorer A, interpreted by Physician B")
 
 
+def test_batch_gives_a_reviews_own_rule_and_cautions_beside_its_index(signed):
+    row = signed.batch_row("--set", "hypopnea_rule=4")
+    assert (row["hypopnea_rule"], row["review_hypopnea_rule"]) == ("4 % desaturation", "3 % desaturation or arousal")
+    assert "short_night" in row["review_cautions"]
+    assert "Repeat the study" in row["review_caution_text"]
+
+
 def test_the_report_has_both_signatures_and_says_what_the_digest_is_worth(signed):
     text = signed.report()
     for words in ("Scorer A", "Physician B", "Mild obstructive apnea.", "does not prove who signed"):

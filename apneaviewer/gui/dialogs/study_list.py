@@ -28,13 +28,14 @@ from apneaviewer.cohort.result import NightResult
 from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.learned import MODEL_FILE
 from apneaviewer.detectors.registry import LEARNED_DETECTOR
-from apneaviewer.gui.common.form import plain_label, run_dialog
+from apneaviewer.gui.common.form import plain_label, resize_within_screen, run_dialog
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.dialogs.learn import LearnDialog
 from apneaviewer.gui.state.preferences import Choices, Preferences, learned_settings
 from apneaviewer.model import Progress
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import cache_folder
+from apneaviewer.model.rule_set import ADULT_3
 from apneaviewer.report.bland_altman import write_bland_altman
 
 _SORT_ROLE, _PATH_ROLE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
@@ -56,7 +57,7 @@ class StudyListDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Study List"))
-        self.resize(1180, 520)
+        resize_within_screen(self, 1180, 520)
         self._folder, self._run, self._preferences = folder, 0, preferences
         self._rows: dict[str, list[QStandardItem]] = {}
         self._workers = Workers(self, threads=1)
@@ -224,7 +225,10 @@ class StudyListDialog(QDialog):
         index = figures.get(f"{prefix}index")
         order = -math.inf if index is None else index
         self._set(row[1], f"{translate(result.words.get(f'{prefix}index_name', ''))} {shown(index)}".strip(), order)
-        self._set(row[2], translate(result.words.get(f"{prefix}severity", "")), order)
+        severity = translate(result.words.get(f"{prefix}severity", ""))
+        rule = result.words.get(f"{prefix}hypopnea_rule", ADULT_3.hypopnea_rule)
+        is_usual = not severity or rule == ADULT_3.hypopnea_rule
+        self._set(row[2], severity if is_usual else f"{severity} ({translate(rule)})", order)
         titles = ", ".join(translate(caution.title) or tr("caution") for caution in cautions)
         self._set(row[3], titles and f"⚠ {titles}")
         row[3].setToolTip("".join(f"<p>{escape(translate(caution.text))}</p>" for caution in cautions))
