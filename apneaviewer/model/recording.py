@@ -100,6 +100,8 @@ class Recording:
     """Those of `files` that only add channels, such as an oximeter's."""
     other_parts: tuple[Span, ...] = ()
     """Where the night's further parts lie, if this is only one of them."""
+    device: str = ""
+    """What the header says that it was recorded with."""
 
     @property
     def path(self) -> Path | None:

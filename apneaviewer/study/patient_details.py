@@ -127,7 +127,7 @@ def details_of(recording: Recording) -> PatientDetails:
     with suppress(FormatError):
         if kept := kept_details(recording):
             return kept
-    return PatientDetails.of(recording.patient)
+    return replace(PatientDetails.of(recording.patient), device=recording.device)
 
 
 def with_kept_details(recording: Recording) -> Recording:

@@ -25,6 +25,22 @@ def test_kept_details_open(tmp_path):
     assert details_of(recording).bmi == pytest.approx(26, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("field", "device"),
+    [
+        ("Startdate X X X Acme_PG-2", "Acme PG-2"),
+        ("Startdate X X X X", ""),
+        ("Startdate X X X apneaviewer", ""),
+        ("a free text of five words", ""),
+    ],
+)
+def test_the_device_comes_from_the_header_where_that_names_one(tmp_path, field, device):
+    content = bytearray((SAMPLES.parents[1] / "review" / "samples" / "night.edf").read_bytes())
+    content[88:168] = field.ljust(80).encode()
+    (night := tmp_path / "night.edf").write_bytes(content)
+    assert details_of(open_study(night).recording).device == device
+
+
 def test_details_go_to_the_data_folder_if_they_cannot_lie_beside_the_recording(tmp_path, user_home):
     recording = open_study(write_oximeter_file(tmp_path / "night.csv")).recording
     (tmp_path / "night.apnea-patient").mkdir()

@@ -169,6 +169,7 @@ def read_edf_with_annotations(path: Path) -> tuple[Recording, list[Annotation]]:
         warnings=tuple(warnings),
         patient=header.patient,
         simulated=SIMULATED_MARK in marks,
+        device=_device(marks),
     )
     return recording, annotations
 
@@ -231,3 +232,9 @@ def _place_records(header: EdfHeader, stamps: Floats, warnings: list[str]) -> li
         _Segment(first, stop - first, float(stamps[first]) if first else 0.0)
         for first, stop in zip([0, *breaks], [*breaks, header.n_records], strict=True)
     ]
+
+
+def _device(marks: list[str]) -> str:
+    """EDF+ gives the word Startdate, the date, the study's code, the technician and then the equipment."""
+    equipment = marks[4] if len(marks) > 4 and marks[0] == "Startdate" else "X"
+    return "" if equipment == "X" or equipment.startswith("apneaviewer") else equipment.replace("_", " ")
