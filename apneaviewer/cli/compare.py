@@ -96,7 +96,7 @@ def command(
             raise
         raise ApneaViewerError(f"{error}; name a reference with --reference") from None
     assert reference
-    for message in (*recording.warnings, *study.problems, *reference.notes, *scoring.notes, *agreement.notes):
+    for message in (*recording.warnings, *study.problems, *reference.notes, *scoring.current_notes, *agreement.notes):
         options.note(message)
     if as_json:
         made_by = {"provenance": to_plain(scoring.provenance), "simulated": recording.simulated}

@@ -82,7 +82,7 @@ def command(
         written = export_scoring(output, study, study.measured(scoring), format_name, [scoring_path])
     else:
         written = write_scoring(output, scoring, None, format_name, [scoring_path], counted=counted_episodes(scoring))
-    notes = [*scoring.notes, *written]
+    notes = [*scoring.current_notes, *written]
     if recording and not recording_path:
         notes.insert(0, f"Times and nadirs follow the recording {recording.name}, which lies beside the scoring.")
     for text in notes:

@@ -106,7 +106,7 @@ def command(
         write_report(output, subject, choices)
     if keep_patient:
         notes.append(f"The patient's details are kept in {keep_details(recording, patient)}")
-    for message in (*notes, *scoring.notes):
+    for message in (*notes, *scoring.current_notes):
         options.note(message)
     for caution in subject.summary.cautions:
         options.caution(caution.text)

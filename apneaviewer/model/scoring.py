@@ -11,10 +11,18 @@ from typing import Any
 from apneaviewer.model.caution import Caution
 from apneaviewer.model.episode import Episode, EpisodeType, Status
 from apneaviewer.model.hypnogram import Hypnogram
+from apneaviewer.model.language import english
 from apneaviewer.model.options import AnalysisOptions
 from apneaviewer.model.roles import RoleChannels
 
 Setting = float | int | bool | str
+
+NO_AROUSALS = english("No arousals are loaded, so hypopneas that end in an arousal alone are not counted.")
+"""A detector's note, which a review can outgrow."""
+_AROUSALS_CAME_LATER = english(
+    "The arousals were marked after the detector ran, so a hypopnea that ends in an arousal alone is counted only "
+    "where the reviewer added it."
+)
 
 
 class Origin(StrEnum):
@@ -140,6 +148,13 @@ class Scoring:
         """Whether it is the result of automatic staging, which holds stages and nothing else."""
         drafted = bool(self.hypnogram and self.hypnogram.confidence)
         return drafted and not self.episodes and self.origin is not Origin.REVIEW
+
+    @property
+    def current_notes(self) -> tuple[str, ...]:
+        """Its notes, as they hold after what a reviewer has marked since they were written."""
+        if not arousals_in([self]):
+            return self.notes
+        return tuple(_AROUSALS_CAME_LATER if note == NO_AROUSALS else note for note in self.notes)
 
     def shifted(self, offset_s: float) -> "Scoring":
         """The same scoring, later by that much. Nadirs must be measured again."""

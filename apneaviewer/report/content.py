@@ -105,7 +105,7 @@ class Subject:
     @property
     def scoring_notes(self) -> list[str]:
         """What the scoring's maker could not do. A reader's notes quote its file, and a detector's do not."""
-        return [] if self.anonymous and not self.detector else [self.told(n) for n in self.scoring.notes]
+        return [] if self.anonymous and not self.detector else [self.told(n) for n in self.scoring.current_notes]
 
     @property
     def files(self) -> list[Path]:

@@ -6,7 +6,9 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from apneaviewer.gui.traces.episodes import with_true_nadirs
 from apneaviewer.model import EpisodeType, Status
+from apneaviewer.review import edits
 from tests.gui.driving import LEFT
 
 
@@ -148,3 +150,39 @@ def test_the_table_speaks_plainly_and_search_keeps_its_room(scorer):
     scorer.window.resizeDocks([scorer.window.docks.by_name["episodes"]], [50], Qt.Orientation.Horizontal)
     scorer.wait()
     assert table.search.width() > table.search.fontMetrics().horizontalAdvance("Search") + 30
+
+
+def test_an_artifact_on_spo2_shows_over_an_apnea_and_hides_its_nadir(scorer):
+    def picture():
+        scorer.press("Esc")
+        scorer.wait()
+        row, page = scorer.traces.page.rows[row_of(scorer, "SpO2")], scorer.traces.page
+        return scorer.traces.viewport().grab(page.box(205, 215, row.top + 2, row.bottom - 20).toRect()).toImage()
+
+    def with_nadirs():
+        page = scorer.traces.page
+        return [e.type for e in with_true_nadirs(page, page.lane_named(scorer.session.current_name)) if e.counts]
+
+    before = picture()
+    assert with_nadirs() == [EpisodeType.OBSTRUCTIVE_APNEA]
+    scorer.drag(190, 260, row=row_of(scorer, "SpO2"))
+    scorer.press("B")
+    assert picture() != before
+    assert with_nadirs() == []
+
+
+def test_the_table_can_list_only_what_counts(scorer):
+    scorer.session.apply(edits.add(380, 440, EpisodeType.WAKE))
+    scorer.wait()
+    list_only(scorer, "Counted")
+    assert [round(entry.episode.onset_s, -2) for entry in scorer.session.listed()] == [200, 600, 800]
+
+
+def test_the_note_on_missing_arousals_changes_once_one_is_marked(scorer):
+    inspector = scorer.window.docks.inspector
+    assert "No arousals are loaded" in inspector.toPlainText()
+    scorer.press("I", "U", "Esc")
+    assert "No arousals are loaded" not in inspector.toPlainText()
+    assert "marked after the detector ran" in inspector.toPlainText()
+    scorer.press("Ctrl+Z", "Esc")
+    assert "No arousals are loaded" in inspector.toPlainText()

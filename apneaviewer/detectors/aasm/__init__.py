@@ -13,6 +13,7 @@ from apneaviewer.detectors.aasm.settings import AasmSettings
 from apneaviewer.detectors.base import Detector, Findings, Need, Night
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Role
 from apneaviewer.model.language import english
+from apneaviewer.model.scoring import NO_AROUSALS
 from apneaviewer.signals.breaths import RATE_HZ
 from apneaviewer.signals.oximetry import bridged
 
@@ -83,7 +84,7 @@ def _notes(night: Night, judge: Judge, settings: AasmSettings) -> Iterator[str]:
         note = english("SpO2 was missing for {minutes} min, in which hypopneas could not be confirmed by desaturation.")
         yield note.format(minutes=f"{lost_s / 60:.0f}")
     if settings.arousals_count and not night.arousals:
-        yield english("No arousals are loaded, so hypopneas that end in an arousal alone are not counted.")
+        yield NO_AROUSALS
     if settings.rule_set.for_children:
         yield english(
             "The children's rules were used, with {least} s for two breaths. "

@@ -73,7 +73,7 @@ class Inspector(QTextBrowser):
             parts.append(f"<b>{escape(translate(scoring.name))}</b>")
             if (made := scoring.provenance) and made.detector and made.channels:
                 parts.append(escape(tr("Scored from {channels}.").format(channels=", ".join(made.channels.values()))))
-            parts += [escape(translate(note)) for note in scoring.notes]
+            parts += [escape(translate(note)) for note in scoring.current_notes]
         if session.editable:
             hint = tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
             if session.recording.channel(Role.EEG):

@@ -132,22 +132,18 @@ def paint_lane(canvas: Canvas, page: Page, lane: Lane, is_current: bool) -> None
 def paint_shading(canvas: Canvas, page: Page, lane: Lane, as_band: bool = False) -> None:
     """Behind the curves."""
     inks, crowded = canvas.inks, _is_crowded(page, lane)
-    for episode in lane.episodes:
-        if episode.status is Status.REJECTED:
-            continue
-        if episode.type is EpisodeType.ARTIFACT:
-            row = page.row_labeled(episode.channel)
-            if row or not episode.channel:
-                top, bottom = (row.top, row.bottom) if row else (page.rows_top, page.rows_bottom)
-                canvas.hatch(page.box(episode.onset_s, episode.end_s, top, bottom), inks.rule)
-        elif crowded:
-            continue
-        elif is_prominent(episode):
+    for episode in () if crowded else lane.episodes:
+        if episode.status is not Status.REJECTED and episode.type in _PROMINENT:
             # Over the EEG, a band at the foot is enough to tell where the episode lies.
             top = page.rows_bottom - _BAND_HEIGHT if as_band else page.rows_top
             share = 0.8 if as_band else 0.22 if inks.dark else 0.14
             color = inks.tint(inks.faint_text, 0.5) if lane.leaves_out(episode) else episode_color(episode.type)
             canvas.fill(page.box(episode.onset_s, episode.end_s, top, page.rows_bottom), inks.tint(color, share))
+    for artifact in standing(lane.episodes, [EpisodeType.ARTIFACT]):  # after the shading, which is opaque
+        row = page.row_labeled(artifact.channel)
+        if row or not artifact.channel:
+            top, bottom = (row.top, row.bottom) if row else (page.rows_top, page.rows_bottom)
+            canvas.hatch(page.box(artifact.onset_s, artifact.end_s, top, bottom), inks.rule)
     if spo2 := page.row_of(Role.SPO2):
         for episode in _desaturations(page, lane):
             box = page.box(episode.onset_s, episode.end_s, spo2.bottom - _DESATURATION_HEIGHT, spo2.bottom)
@@ -162,7 +158,7 @@ def label_desaturations(canvas: Canvas, page: Page, lane: Lane, taken: Sequence[
     """At the start of each one's bar, where the curve is still high. `taken` is where other labels stand."""
     if not (row := page.row_of(Role.SPO2)):
         return
-    title, short = translate(EpisodeType.DESATURATION.label), translate(EpisodeType.DESATURATION.abbreviation)
+    title, short = translate(EpisodeType.DESATURATION.label), tr("Desat.")
     for episode in _desaturations(page, lane):
         box = page.box(episode.onset_s, episode.end_s, row.bottom - _DESATURATION_HEIGHT, row.bottom)
         has_nadir = any(box.left() <= other.left() <= box.right() for other in taken)  # whose label gives the fall
@@ -174,6 +170,17 @@ def label_desaturations(canvas: Canvas, page: Page, lane: Lane, taken: Sequence[
         fall = f"−{episode.desaturation:.0f}" if episode.desaturation and not has_nadir else ""
         labels = (f"{title} {fall} %", f"{short} {fall} %", f"{fall} %", fall) if fall else (title, short)
         canvas.text(box.adjusted(2, 0, 0, 0), canvas.fitting(labels, box.width() - 2), align=LEFT)
+
+
+def with_true_nadirs(page: Page, lane: Lane) -> list[Episode]:
+    """The episodes that count, but for those whose nadir lies in an artifact of SpO2."""
+    row = page.row_of(Role.SPO2)
+    spoiled = [e for e in standing(lane.episodes, [EpisodeType.ARTIFACT]) if row and e.channel == row.channel.label]
+    return [
+        episode
+        for episode in lane.episodes
+        if not lane.leaves_out(episode) and not any(a.onset_s <= (episode.nadir_time_s or 0) < a.end_s for a in spoiled)
+    ]
 
 
 def paint_nadirs(canvas: Canvas, page: Page, episodes: list[Episode]) -> list[QRectF]:

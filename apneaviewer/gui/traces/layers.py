@@ -8,7 +8,13 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.traces import markers, polysomnogram
 from apneaviewer.gui.traces.canvas import Canvas
-from apneaviewer.gui.traces.episodes import label_desaturations, paint_lane, paint_nadirs, paint_shading
+from apneaviewer.gui.traces.episodes import (
+    label_desaturations,
+    paint_lane,
+    paint_nadirs,
+    paint_shading,
+    with_true_nadirs,
+)
 from apneaviewer.gui.traces.frame import paint_frame, paint_paper
 from apneaviewer.gui.traces.marks import Marks
 from apneaviewer.gui.traces.page import Page
@@ -63,7 +69,7 @@ class Layers:
         if selected and selected.scoring != session.current_name and selected.episode.counts:
             with_nadirs = [selected.episode]
         else:
-            with_nadirs = [e for e in current.episodes if not current.leaves_out(e)] if current else []
+            with_nadirs = with_true_nadirs(page, current) if current else []
         taken = paint_nadirs(canvas, page, with_nadirs)
         if current:
             label_desaturations(canvas, page, current, taken)

@@ -7,8 +7,9 @@ from PySide6.QtCore import QRectF, Qt
 
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.traces.canvas import Canvas
+from apneaviewer.gui.traces.episodes import labels_of
 from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, Page
-from apneaviewer.model import Episode, Evidence, Role, Span
+from apneaviewer.model import Episode, EpisodeType, Evidence, Role, Span
 from apneaviewer.model.language import tr
 
 READOUT_PIXELS = 210
@@ -53,7 +54,12 @@ def paint_selection(canvas: Canvas, page: Page, session: Session, dragged: Span 
             if session.editable and session.own_selection:
                 canvas.fill(QRectF(x - 2, (page.rows_top + page.rows_bottom) / 2 - 12, 5, 24), inks.text)
     if entry and (lane := page.lane_named(entry.scoring)):
-        canvas.outline(page.box(*span, lane.top + 2, lane.top + LANE_HEIGHT - 2), inks.text, 2)
+        canvas.outline(box := page.box(*span, lane.top + 2, lane.top + LANE_HEIGHT - 2), inks.text, 2)
+        if entry.near_miss and not any(miss is entry.episode for miss in lane.near_misses):
+            canvas.text(box, canvas.fitting([*labels_of(entry.episode, near_miss=True)[:3], "?"], box.width() - 4))
+    if entry and not (entry.episode.type.is_respiratory or entry.episode.type is EpisodeType.RERA):
+        canvas.tag(center, page.rows_bottom + 2, readout(span, None))  # a fall in breathing says nothing of it
+        return
     own_evidence = entry.episode.evidence if entry and is_episode else None
     measured = entry.episode if entry and own_evidence else session.measure(span)
     if measured and measured.evidence:
