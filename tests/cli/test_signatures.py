@@ -80,7 +80,7 @@ def test_stages_put_beside_the_night_and_other_channels_change_no_figure(signed,
 
 def test_batch_gives_a_reviews_own_rule_and_cautions_beside_its_index(signed):
     row = signed.batch_row("--set", "hypopnea_rule=4")
-    assert (row["hypopnea_rule"], row["review_hypopnea_rule"]) == ("4 % desaturation", "3 % desaturation or arousal")
+    assert (row["hypopnea_rule"], row["review_hypopnea_rule"]) == ("4 % desaturation", "")  # the review states none
     assert "short_night" in row["review_cautions"]
     assert "Repeat the study" in row["review_caution_text"]
 
