@@ -144,3 +144,30 @@ def test_signing_tells_unreviewed_episodes_that_count_from_those_that_do_not(sco
     shown = sign(scorer, "Ctrl+Return", "Scorer A", "")
     assert "counted in the index: 3. Unreviewed, but outside the hours used: 1." in shown
     assert "Before: REI 11.2 After: REI 7.2" in shown
+
+
+def test_a_physician_with_a_name_of_their_own_opens_the_night_at_its_signed_review(scorer, night_file):
+    scorer.press("Space", "X")
+    sign(scorer, "Ctrl+Return", "Scorer A", "")
+    reopen(scorer, night_file, lambda _: scorer.window.preferences.change(scorer="Physician B"))
+    assert "REI 9.0" in sign(scorer, "Ctrl+Shift+Return", "Physician B", "Mild apnea.")
+    assert "signed by Scorer A and Physician B" in scorer.window.summary.text()
+    scorer.start_review("second scorer")
+    assert scorer.session.review.info.source == "aasm"
+
+
+def test_typed_patient_details_wait_in_the_report_but_never_reach_another_night(user, night_file):
+    names = []
+
+    def type_a_name(dialog):
+        names.append(dialog.patient.fields["name"].text())
+        QTest.keyClicks(dialog.patient.fields["name"], "Name")
+        dialog.reject()
+
+    for reopens in (False, False, True):
+        if reopens:
+            user.open(night_file)
+        user.answer(type_a_name)
+        user.press("Ctrl+P")
+    assert names == ["", "Name", ""]
+    assert not list(night_file.parent.glob("*.apnea-patient"))

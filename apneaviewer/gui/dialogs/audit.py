@@ -22,7 +22,6 @@ class AuditDialog(FormDialog):
     def __init__(self, audit: Sequence[AuditEntry], clock: datetime | None, parent: QWidget | None = None) -> None:
         super().__init__(tr("Audit Trail"), tr("Newest first."), parent)
         self.trail = QPlainTextEdit("\n".join(_line(entry, clock) for entry in reversed(audit)), readOnly=True)
-        self.trail.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.trail.setAccessibleName(self.windowTitle())
         resize_within_screen(self, 1120, 540)
         self.form.addRow(self.trail)

@@ -19,7 +19,7 @@ from apneaviewer.review.triage import is_doubtful
 
 _CELL_PADDING = 8
 _CLEAR_BUTTON = 44
-_GIVING_WAY = ("pulse", "stage", "nadir", "agreement", "confidence")
+_GIVING_WAY = ("pulse", "stage", "confidence", "agreement", "desaturation")
 """The columns that a narrow table drops, in this order, so that the review's marks stay in sight."""
 _OTHER_BREATHING = (EpisodeType.RERA, EpisodeType.CHEYNE_STOKES, EpisodeType.PERIODIC_BREATHING)
 
