@@ -17,6 +17,7 @@ from apneaviewer.storage.documents import is_document
 from apneaviewer.study.opening import open_study
 from apneaviewer.study.study import Study
 from apneaviewer.training import exercise_file
+from apneaviewer.training.file_kinds import EXERCISE
 from apneaviewer.training.reliability import record
 from apneaviewer.training.reliability.comparing import compare_scorers
 from apneaviewer.training.reliability.entries import read_entry
@@ -102,7 +103,7 @@ def command(
 
 
 def _open(path: Path) -> Study:
-    if is_document(path, exercise_file.KIND):
+    if is_document(path, EXERCISE):
         return Study.of(replace(exercise_file.read_exercise(path).recording, name=path.stem))
     return open_study(path, quick=True, **opening())
 

@@ -21,7 +21,7 @@ from apneaviewer.training.cases import FASTEST_RATE_HZ
 from apneaviewer.training.file_kinds import EXERCISE
 
 SUFFIX = ".apnea-exercise"
-KIND, _VERSION = EXERCISE, 2
+_VERSION = 2
 _LONGEST_S = LONGEST_MINUTES * 60 + LEAD_IN_S + TAIL_S + 1
 _MOST_KEY_BYTES = 2_000_000
 _MOST_SAMPLES = 100_000_000
@@ -77,12 +77,12 @@ def case_digest(case: Case) -> str:
 
 
 def write_exercise(path: Path, case: Case, make_folder: bool = False) -> None:
-    write_document(path, KIND, _VERSION, case_to_plain(case), make_folder=make_folder)
+    write_document(path, EXERCISE, _VERSION, case_to_plain(case), make_folder=make_folder)
 
 
 def read_exercise(path: Path) -> Case:
     """Version 2 only added fields, so version 1 needs no migration."""
-    return parse_document(path, KIND, _VERSION, case_from_plain)
+    return parse_document(path, EXERCISE, _VERSION, case_from_plain)
 
 
 def case_to_plain(case: Case) -> dict[str, Any]:

@@ -9,11 +9,12 @@ from random import Random
 import numpy as np
 
 from apneaviewer.analysis.counting import counted_episodes
-from apneaviewer.model import EpisodeType, Recording, Scoring, Span
+from apneaviewer.model import BELT_ROLES, EpisodeType, Recording, Scoring, Span
 from apneaviewer.model.language import english, tr, translate
 from apneaviewer.simulation import Pattern, simulate_patterns
 from apneaviewer.training import reasons
 from apneaviewer.training.answers import CHOICES, Answer, is_among, taught_type, visible_type
+from apneaviewer.training.baselines import falls_of
 from apneaviewer.training.case import LEAD_IN_S, TAIL_S, span_of
 from apneaviewer.training.cases import cut_case, keyed_span
 from apneaviewer.training.levels import NEAR_CALLS, STYLES, Level
@@ -24,6 +25,7 @@ from apneaviewer.training.simulated import measure_stretch
 NO_EVENT = "no_event"
 _QUIET_S, _QUIET_MARGIN_S = 20, 30
 _MOST_QUIET_DROP, _MOST_QUIET_POINTS = 50, 2.5
+_RESTING_DROP, _RESTING_S = 75, 6
 _EVENTS_BEFORE_IN_A_RUN = 4
 _MOST_TRIES = 8
 _STORIES: Mapping[str, str] = {
@@ -141,10 +143,19 @@ def real_questions(recording: Recording, key: Scoring, kind: str, spans: list[Sp
             question = Question(measured, kind, expected)
             if case.span[0] <= question.stretch[0] and question.stretch[1] <= case.span[1]:
                 yield question
-        elif len(case.marked_events) == 1:
+        elif len(case.marked_events) == 1 and (
+            expected is not EpisodeType.OBSTRUCTIVE_APNEA or _has_plain_effort(measured)
+        ):
             (event,) = case.marked_events
             framed = event if measured.judge else referee.events_of(event)[0]  # with SpO2 alone, the dip
             yield Question(replace(measured, case=replace(case, span=span_of(framed))), kind, expected)
+
+
+def _has_plain_effort(measured: MeasuredCase) -> bool:
+    """Some belt never comes so near to rest that a student could call the apnea mixed."""
+    sensors = measured.judge.airflow.sensors if measured.judge else {}
+    falls = (falls_of(sensors[role], measured.case.span, _RESTING_S) for role in BELT_ROLES if role in sensors)
+    return any(fall and fall.most < _RESTING_DROP for fall in falls)
 
 
 def _is_plainly_no_event(measured: MeasuredCase) -> bool:

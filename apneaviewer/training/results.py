@@ -19,7 +19,7 @@ from apneaviewer.training.file_kinds import RESULT
 from apneaviewer.training.marking import Marks
 
 SUFFIX = ".apnea-result"
-KIND, _VERSION = RESULT, 2
+_VERSION = 2
 _FIGURES = ("score", "found", "missed", "false", "wrong_type", "boundary", "boundary_error_s", "f1", "kappa")
 _INDICES = {"ahi": "index", "key_ahi": "key_index", "ahi_error": "index_error"}
 
@@ -63,12 +63,12 @@ class Result:
 
 def write_result(path: Path, result: Result, case: Case | None = None) -> None:
     """With its case, the file can be replayed by someone who does not have the exercise."""
-    write_document(path, KIND, _VERSION, to_plain(result) | ({"case": case_to_plain(case)} if case else {}))
+    write_document(path, RESULT, _VERSION, to_plain(result) | ({"case": case_to_plain(case)} if case else {}))
 
 
 def read_result(path: Path) -> Result:
     """Version 2 only added fields, so version 1 needs no migration."""
-    return parse_document(path, KIND, _VERSION, _result_in)
+    return parse_document(path, RESULT, _VERSION, _result_in)
 
 
 def read_result_and_case(path: Path) -> tuple[Result, Case | None]:
@@ -80,7 +80,7 @@ def read_result_and_case(path: Path) -> tuple[Result, Case | None]:
             raise ValueError(english("its traces are those of another exercise"))
         return result, case
 
-    return parse_document(path, KIND, _VERSION, parse)
+    return parse_document(path, RESULT, _VERSION, parse)
 
 
 def _result_in(plain: dict[str, Any]) -> Result:

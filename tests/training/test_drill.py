@@ -4,14 +4,17 @@ from datetime import datetime
 from itertools import islice
 from random import Random
 
+import numpy as np
 import pytest
 
-from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Role, Scoring
-from apneaviewer.simulation import Pattern, simulate_night
+from apneaviewer.model import BELT_ROLES, ApneaViewerError, Channel, Episode, EpisodeType, Role, Scoring
+from apneaviewer.simulation import Kind, Pattern, simulate_night, simulate_scenes
 from apneaviewer.training.answers import CHOICES
+from apneaviewer.training.cases import cut_case
 from apneaviewer.training.drill import choose_kind, real_drill, real_question, simulated_drill
 from apneaviewer.training.levels import NEAR_CALLS, STYLES, Level
-from apneaviewer.training.questions import DrillAnswer, simulated_questions
+from apneaviewer.training.measured import MeasuredCase
+from apneaviewer.training.questions import DrillAnswer, real_questions, simulated_questions
 from tests.training import careful_student
 
 
@@ -71,6 +74,24 @@ def test_a_drill_asks_only_where_the_key_and_the_rules_agree(night):
     lacking = Scoring("Key", (Episode(1, 11, EpisodeType.HYPOPNEA),))
     for seed in range(10):
         assert careful_student.answer(real_question(night.recording, lacking, (), seed).measured.case) is None
+
+
+def test_an_obstructive_apnea_with_belts_near_rest_is_not_asked():
+    night = simulate_scenes([Kind.OBSTRUCTIVE_APNEA] * 2, 1)
+    faint = night.scenes[1]
+
+    def weakened(channel):
+        signal = channel.read()
+        inside = (signal.times > faint.start_s) & (signal.times < faint.end_s) & (channel.role in BELT_ROLES)
+        values = (
+            np.where(inside, 0.25, 1) * (signal.values - np.median(signal.values)) if inside.any() else signal.values
+        )
+        return Channel.from_values(channel.label, channel.unit, channel.rate_hz, values, channel.role)
+
+    weak = replace(night.recording, channels=tuple(map(weakened, night.recording.channels)))
+    span, kind = (faint.start_s, faint.end_s), EpisodeType.OBSTRUCTIVE_APNEA
+    assert MeasuredCase.of(cut_case(weak, night.truth, span)).case.disputes == ()
+    assert [len(list(real_questions(r, night.truth, kind, [span]))) for r in (night.recording, weak)] == [1, 0]
 
 
 def test_with_spo2_alone_the_dip_is_framed_and_no_type_is_offered(night):

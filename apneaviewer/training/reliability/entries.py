@@ -12,6 +12,7 @@ from apneaviewer.storage.documents import is_document
 from apneaviewer.study.opening import read_scoring
 from apneaviewer.training import exercise_file, results
 from apneaviewer.training.case import Case, Task
+from apneaviewer.training.file_kinds import EXERCISE, RESULT
 
 _PROBES = 64
 
@@ -32,15 +33,15 @@ class Entry:
 
 
 def is_exercise_work(path: Path) -> bool:
-    return is_document(path, exercise_file.KIND) or is_document(path, results.KIND)
+    return is_document(path, EXERCISE) or is_document(path, RESULT)
 
 
 def read_entry(path: Path, recording: Recording, stage_codes: str | None = None) -> Entry:
     """From a scoring in any format, a review, a result, or an exercise, whose key it then is."""
-    if is_document(path, exercise_file.KIND):
+    if is_document(path, EXERCISE):
         case = exercise_file.read_exercise(path)
         return _placed(path, case.source, replace(case.key, name=path.stem), case, recording)
-    if not is_document(path, results.KIND):
+    if not is_document(path, RESULT):
         scoring = read_scoring(path, recording, stage_codes=stage_codes)
         return replace(Entry.of(scoring) if scoring.review else Entry(path.name, scoring), notes=scoring.notes)
     result, its_case = results.read_result_and_case(path)
