@@ -3,27 +3,43 @@
 A language's code as an argument, such as `fr`, starts a catalog for it.
 """
 
+import ast
 import sys
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
 from babel.messages import Catalog
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import write_po
 
 from apneaviewer.model.catalogs import DATA_NOTE, catalog_path, languages, read_catalog
 
 ROOT = Path(__file__).resolve().parents[1]
+PACKAGE = ROOT / "apneaviewer"
+MARKS = {"tr": 1, "english": 1, "tr_plural": 2}
+"""The functions that mark a text, and how many of their arguments are texts."""
 _SYSTEM_ERRORS = ("No such file or directory", "Permission denied", "No space left on device", "Read-only file system")
 """The operating system's words for the commonest causes, which our errors quote."""
+
+
+def _marks_in(path: Path) -> Iterator[tuple[str, str | tuple[str, ...]]]:
+    """Babel's own extractor misses a call inside an f-string under Python 3.11."""
+    calls = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        if (mark := getattr(call.func, "id", "")) in MARKS:
+            if not all(isinstance(text, ast.Constant) for text in call.args[: MARKS[mark]]):
+                raise ValueError(f"{path}:{call.lineno}: {mark} needs a plain literal")
+            texts = tuple(text.value for text in call.args[: MARKS[mark]])
+            yield mark, texts if len(texts) > 1 else texts[0]
 
 
 def marked_texts() -> Catalog:
     """Every text that is to be translated, with the files that hold it."""
     texts = Catalog()
-    for keywords, notes in (({"tr": None, "tr_plural": (1, 2)}, []), ({"english": None}, [DATA_NOTE])):
-        for file, _, text, _, _ in extract_from_dir(ROOT / "apneaviewer", keywords=keywords):
-            texts.add(text, locations=[(Path(file).as_posix(), None)], auto_comments=notes)
+    for path in sorted(PACKAGE.rglob("*.py")):
+        place = [(path.relative_to(PACKAGE).as_posix(), None)]
+        for mark, text in _marks_in(path):
+            texts.add(text, locations=place, auto_comments=[DATA_NOTE] if mark == "english" else [])
     for path in sorted((ROOT / "resources" / "lessons").glob("*.toml")):
         lesson = tomllib.loads(path.read_text(encoding="utf-8"))
         in_steps = (step.get(key, "").strip() for step in lesson["steps"] for key in ("label", "text"))

@@ -38,7 +38,7 @@ class Parameters:
         "mean",
         english("Airflow of each second"),
         english("Its mean absolute value, its standard deviation, or as printed its deviation about the former."),
-        choices=("mean", "deviation", "printed"),
+        choices=(english("mean"), english("deviation"), english("printed")),
         published="mean",
     )
     forgetting: float = setting(
@@ -75,7 +75,7 @@ class Parameters:
         "centered",
         english("SpO2 form"),
         english("Centered takes SpO2 about the segment's mean. As printed, tanh is 1 for any living patient."),
-        choices=("centered", "printed"),
+        choices=(english("centered"), english("printed")),
         published="printed",
     )
     apnea_above: float = setting(

@@ -10,7 +10,7 @@ from apneaviewer.detectors.settings import setting
 from apneaviewer.detectors.window_grid import APNEA, NORMAL, SKIPPED, WindowGrid, heading
 from apneaviewer.detectors.working import Curve, Ink, Plot, Style, Working, level
 from apneaviewer.model import BELT_ROLES, ApneaViewerError, Floats, Signal, Span
-from apneaviewer.model.language import english, tr
+from apneaviewer.model.language import english, tr, translate
 from apneaviewer.model.numbers import format_number
 from apneaviewer.signals.butterworth import butterworth
 from apneaviewer.signals.filters import bridge_gaps, read_resampled
@@ -67,7 +67,7 @@ class Parameters:
         "deviation",
         english("Apnea by"),
         english("Which of the two rules must be met: the ranges' deviation, the timing of the phases, either or both."),
-        choices=("deviation", "timing", "either", "both"),
+        choices=(english("deviation"), english("timing"), english("either"), english("both")),
     )
     longest_phase_s: float = setting(
         4.0,
@@ -81,7 +81,7 @@ class Parameters:
         "relative",
         english("Deviation"),
         english("Relative is the ranges' standard deviation over their mean. Absolute fits one amplifier only."),
-        choices=("relative", "absolute"),
+        choices=(english("relative"), english("absolute")),
         published="absolute",
     )
     relative_limit: float = setting(
@@ -199,7 +199,7 @@ def _working(breaths: _Breaths, span: Span, verdict: str, p: Parameters) -> Work
             else tr("The ranges deviate by {value} µV (limit {limit}).")
         ).format(value=format_number(deviation, 2), limit=format_number(_limit(p), None))
     phase = tr("The longest phase is {value} s (limit {limit} s). Rule in use: {rule}.").format(
-        value=format_number(longest_s), limit=format_number(p.longest_phase_s, None), rule=p.rule
+        value=format_number(longest_s), limit=format_number(p.longest_phase_s, None), rule=translate(p.rule)
     )
     return Working(
         f"{heading(verdict)} {found} {phase}",

@@ -108,7 +108,7 @@ class Parameters:
         english(
             "Flow: they fell about as far as the airflow. Band: they lie between the limits for no effort and hypopnea."
         ),
-        choices=("flow", "band"),
+        choices=(english("flow"), english("band")),
         published="band",
     )
 

@@ -24,6 +24,7 @@ from apneaviewer.model import Role
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.electrodes import microvolts_per_unit
 from apneaviewer.model.language import tr
+from apneaviewer.model.numbers import format_significant
 
 _SCROLL_STEPS_A_SECOND = 10
 _LEAST_ROWS_HEIGHT, _EMPTY_ROWS_HEIGHT, _ANY_HEIGHT = 60, 8, 16_777_215
@@ -166,7 +167,8 @@ class Workbench(QWidget):
             channel = row.channel
             scale = microvolts_per_unit(channel.unit) if row.range_uv else None
             unit = "µV" if scale else "%" if channel.role is Role.SPO2 else channel.unit
-            text += f"   {channel.label} {value * (scale or 1):.4g} {unit}"
+            label = self.session.recording.localized(channel.label)
+            text += f"   {label} {format_significant(value * (scale or 1), 4)} {unit}"
         self.readout.setText(text)
         self.editing.cursor_s = time_s
         self.cursor_moved.emit(time_s)

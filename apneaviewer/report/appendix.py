@@ -25,7 +25,9 @@ _LIST_STYLE = Style(7.5)
 
 def _channels(subject: Subject, labels: Mapping[str, str]) -> str:
     """From role to label. The label is added where it says more than the role."""
-    named = [(translate(role.label), labels[role]) for role in Role if role in labels]
+    named = [
+        (translate(role.label), subject.study.recording.localized(labels[role])) for role in Role if role in labels
+    ]
     parts = [role if subject.anonymous or label == role else f"{role} ({label})" for role, label in named]
     return ", ".join(parts) or tr("unknown")
 
@@ -91,7 +93,7 @@ def _agreement(flow: Flow, agreement: Agreement, anonymous: bool) -> None:
     lines = max(sum(len(rows) + 1.4 for _, rows in part) for part in (groups[:half], groups[half:]))
     flow.heading(tr("Appendix: agreement with the reference"), keep=(lines + 9) * STRONG.leading)
     against = tr("Against the reference: {measure}.") if anonymous else tr("Against {reference}: {measure}.")
-    against = against.format(reference=agreement.reference_name, measure=agreement.headline())
+    against = against.format(reference=translate(agreement.reference_name), measure=agreement.headline())
     flow.paragraph(" ".join([against, *map(translate, agreement.notes)]))
     columns = flow.split()
     for index, (title, rows) in enumerate(groups):

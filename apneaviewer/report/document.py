@@ -22,7 +22,7 @@ from apneaviewer.report.signatures import draw_interpretation, state_of
 def _margins(pages: list[Page], subject: Subject, choices: Choices) -> None:
     """A loose sheet still tells whose it is and who scored it."""
     recording, patient = subject.study.recording, choices.patient
-    names = [report_title(), *((patient.name, patient.code, recording.name) if patient else ())]
+    names = [report_title(), *((patient.name, patient.code, recording.localized(recording.name)) if patient else ())]
     state = " · ".join([*([tr("Simulated night")] if recording.simulated else []), state_of(subject)])
     made = tr("Made {time} with version {version}").format(time=format_date_and_time(datetime.now()), version=VERSION)
     disclaimer = tr("apneaviewer supports a clinician's decision. It is not a medical device.")

@@ -63,7 +63,7 @@ def _night_rows(subject: Subject, patient: PatientDetails | None) -> Rows:
     length = format_duration(recording.duration_s)
     epworth = patient.epworth if patient else ""
     rows = [
-        (tr("Recording"), recording.name if patient else ""),
+        (tr("Recording"), recording.localized(recording.name) if patient else ""),
         (tr("Start"), tr("{start}; {length} long").format(start=_start(recording), length=length)),
         (tr("Lights off to on") if lights_known else tr("Analyzed"), span.format(start=off, end=on)),
         (tr("Device"), patient.device if patient else ""),

@@ -9,6 +9,7 @@ from apneaviewer.analysis.wording import shown
 from apneaviewer.model import VERSION, ApneaViewerError
 from apneaviewer.model.clock import format_date, format_date_and_time
 from apneaviewer.model.language import english, tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.report.content import PAPERS
 from apneaviewer.report.flow import MARGIN, Flow
 from apneaviewer.report.letterhead import draw_letterhead, read_letterhead
@@ -43,7 +44,7 @@ def write_reliability_report(
 def _overview(flow: Flow, studies: Sequence[Comparison]) -> None:
     quarters = sorted({(study.when.year, (study.when.month + 2) // 3) for study in studies})
     period = ", ".join(tr("Quarter {quarter} of {year}").format(quarter=q, year=year) for year, q in quarters)
-    marks = ", ".join(f"{mark:g} %" for mark in sorted({study.pass_mark for study in studies}))
+    marks = ", ".join(f"{format_number(mark, None)} %" for mark in sorted({study.pass_mark for study in studies}))
     facts = [(tr("Period"), period), (tr("The laboratory's pass mark"), marks)]
     flow.y += 4
     flow.facts(facts)
@@ -85,7 +86,9 @@ def _study(flow: Flow, number: int, study: Comparison) -> None:
     heading = tr("Study {number}: {name} (simulated)") if study.simulated else tr("Study {number}: {name}")
     flow.heading(heading.format(number=number, name=study.study), keep=130)
     text = tr("Gold scoring: {gold}. Compared on {date}. Pass mark: {mark} %.")
-    facts = text.format(gold=translate(study.gold), date=format_date(study.when), mark=f"{study.pass_mark:g}")
+    facts = text.format(
+        gold=translate(study.gold), date=format_date(study.when), mark=format_number(study.pass_mark, None)
+    )
     flow.paragraph(" ".join([facts, *map(translate, study.notes)]), QUIET)
     for first in range(0, len(study.scorers), 2):
         flow.need(BODY.leading * (len(study.categories) + 6))

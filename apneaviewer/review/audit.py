@@ -11,7 +11,7 @@ from datetime import datetime
 
 from apneaviewer.model import AnalysisOptions, Episode, EpisodeType, RuleSet, Scoring, Stage, Status
 from apneaviewer.model.clock import format_time
-from apneaviewer.model.language import english, tr, translate
+from apneaviewer.model.language import english, local_decimal, tr, translate
 
 _MOST_LISTED = 4
 _QUOTE = "“"
@@ -125,14 +125,14 @@ def in_words(stored: str, clock: datetime | None) -> str:
 
     def at(time_s: str) -> str:
         whole, tenths = divmod(round(float(time_s) * 10), 10)
-        return format_time(whole, clock) + f".{tenths}" * bool(tenths)
+        return format_time(whole, clock) + local_decimal(f".{tenths}") * bool(tenths)
 
     def episode(found: re.Match[str]) -> str:
         kind, onset_s, duration_s, status = found.groups()
         return tr("{type} at {time} for {seconds} s, {status}").format(
             type=translate(EpisodeType(kind).label),
             time=at(onset_s),
-            seconds=duration_s,
+            seconds=local_decimal(duration_s),
             status=translate(Status(status).label),
         )
 

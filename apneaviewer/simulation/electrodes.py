@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from apneaviewer.model import Channel, Episode, Floats, Hypnogram, Role, Stage
+from apneaviewer.model.language import english
 
 RATE_HZ = 200
 
@@ -36,7 +37,7 @@ _LEADS: Mapping[tuple[str, Role], Mapping[str, float]] = {
     ("F4-M1", Role.EEG): {"delta": 1.15, "theta": 0.9, "alpha": 0.4, "beta": 1, "spindle": 0.7, "K complex": 1},
     ("C4-M1", Role.EEG): {"delta": 1, "theta": 1, "alpha": 0.7, "beta": 1, "spindle": 1, "K complex": 0.8},
     ("O2-M1", Role.EEG): {"delta": 0.6, "theta": 0.8, "alpha": 1.3, "beta": 0.8, "spindle": 0.3, "K complex": 0.3},
-    ("Chin", Role.CHIN): {"muscle": 1},
+    (english("Chin"), Role.CHIN): {"muscle": 1},
 }
 _OWN_NOISE_UV = {Role.EOG: 3.0, Role.EEG: 5.0, Role.CHIN: 0.3}
 

@@ -93,7 +93,7 @@ def _perform(script: Script, hypnogram: Hypnogram, duration_s: int, eeg: bool = 
     spo2 = draw_spo2(script, position, rng)
     waves = draw_breathing(script, duration_s, pulse, rng)
     channels: tuple[Channel, ...] = (
-        Channel.from_values("Thermistor", "uV", RATE_HZ, 400 * waves[Role.THERMAL_FLOW], Role.THERMAL_FLOW),
+        Channel.from_values(english("Thermistor"), "uV", RATE_HZ, 400 * waves[Role.THERMAL_FLOW], Role.THERMAL_FLOW),
         Channel.from_values(NASAL_LABEL, "cmH2O", RATE_HZ, 0.5 * waves[Role.NASAL_PRESSURE], Role.NASAL_PRESSURE),
         Channel.from_values("Thorax", "uV", RATE_HZ, 250 * waves[Role.THORAX], Role.THORAX),
         Channel.from_values("Abdomen", "uV", RATE_HZ, 300 * waves[Role.ABDOMEN], Role.ABDOMEN),

@@ -8,6 +8,7 @@ from pathlib import Path
 from apneaviewer.formats.common.limits import read_whole
 from apneaviewer.model import FormatError, Role, Span
 from apneaviewer.model.language import english, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.model.paths import data_folder, resource_path
 from apneaviewer.simulation import Kind, Passage, Pattern, Scene, simulate_patterns, simulate_scenes
 from apneaviewer.storage.records import from_plain
@@ -89,7 +90,7 @@ class StagedLesson:
         events, minutes = sum(episode.counts for episode in case.key.episodes), round(case.span[1] / 60, 1)
         text = translate(step.text.strip())
         for name, value in (("events", events), ("minutes", minutes), ("index", round(events * 60 / minutes))):
-            text = text.replace(f"{{{name}}}", f"{value:g}")
+            text = text.replace(f"{{{name}}}", format_number(value, None))
         return text
 
     def pointed_at(self, step: Step) -> Span:

@@ -2,6 +2,7 @@
 
 from apneaviewer.model import Episode, EpisodeType, Span
 from apneaviewer.model.language import english, tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.training.answers import Answer, is_among, taught_type
 from apneaviewer.training.case import Cause, Dispute, span_of
 from apneaviewer.training.measured import MeasuredCase
@@ -54,8 +55,11 @@ def measurements(measured: MeasuredCase, span: Span) -> str:
     least_s = measured.case.rules.least_duration_s
     if measured.judge and ruled.type is EpisodeType.OTHER and ruled.duration_s < least_s:
         text = tr("This stretch lasts {seconds} s, and an event needs {least} s.")
-        return text.format(seconds=f"{min(ruled.duration_s, least_s - 0.1):.1f}", least=f"{least_s:g}")
-    return " ".join(map(translate, (ruled.evidence.verdict, *ruled.evidence.findings[_FINDINGS_IN_VERDICT:])))
+        return text.format(
+            seconds=format_number(min(ruled.duration_s, least_s - 0.1)), least=format_number(least_s, None)
+        )
+    sentences = (ruled.evidence.verdict, *ruled.evidence.findings[_FINDINGS_IN_VERDICT:])
+    return measured.case.recording.localized(" ".join(map(translate, sentences)))
 
 
 def evidence_for(measured: MeasuredCase, span: Span, expected: EpisodeType | None) -> str:

@@ -26,7 +26,8 @@ class Database:
 
     @property
     def credit(self) -> list[str]:
-        return [f"Cite: {self.citation}", f"Cite: {PHYSIONET_CITATION}", f"License: {LICENSE}"]
+        cited = [english("Cite: {text}").format(text=text) for text in (self.citation, PHYSIONET_CITATION)]
+        return [*cited, english("License: {name}").format(name=LICENSE)]
 
 
 DATABASES = (

@@ -14,6 +14,7 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError, Episode, EpisodeType, Origin, Status
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.review import edits
 from apneaviewer.review.audit import in_words
 from apneaviewer.review.source import bare_episode
@@ -255,7 +256,9 @@ class EditController(QObject):
             follows = other is not episode and episode.onset_s <= other.onset_s <= episode.end_s + _MERGE_REACH_S
             if alike and follows and other.status is not Status.REJECTED:
                 return edits.merge(episode, other)
-        raise ApneaViewerError(tr("No like episode follows within {seconds} s.").format(seconds=f"{_MERGE_REACH_S:g}"))
+        raise ApneaViewerError(
+            tr("No like episode follows within {seconds} s.").format(seconds=format_number(_MERGE_REACH_S, None))
+        )
 
     def _write_note(self) -> None:
         episode = self._session.own_selection

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from apneaviewer.detectors import DEFAULT_DETECTOR
 from apneaviewer.detectors.registry import LEARNED_DETECTOR, detector_names
@@ -22,6 +22,7 @@ from apneaviewer.formats.tables.stages import UnknownStageCodesError
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.file_kinds import recording_kinds, scoring_kinds
 from apneaviewer.gui.common.form import FormDialog, run_dialog
+from apneaviewer.gui.common.number_box import NumberBox
 from apneaviewer.gui.common.workers import Job, Workers, paint_first
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.controllers.imports import ImportController, open_questions, with_oximeter_roles
@@ -300,7 +301,7 @@ class FileController(QObject):
         dialog = FormDialog(
             tr("Time Offset"), tr("Moves {} in time. Its file is not changed.").format(name), self._window
         )
-        field = QDoubleSpinBox()
+        field = NumberBox()
         field.setRange(-MAX_DURATION_S, MAX_DURATION_S)
         field.setSuffix(" s")
         dialog.add_field(tr("Later by:"), field)

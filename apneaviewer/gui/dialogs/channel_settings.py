@@ -9,6 +9,7 @@ from apneaviewer.gui.common.form import FormDialog, faint_label
 from apneaviewer.gui.traces.scaling import LEVEL_ROLES
 from apneaviewer.model import Recording
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number, format_significant
 from apneaviewer.model.roles import ELECTRODE_ROLES
 from apneaviewer.review.montage import GREATEST_HEIGHT, LOWEST_HEIGHT, RANGES_UV, Trace, has_voltage
 from apneaviewer.signals.display_filters import Filters, highest_hz, usual_filters
@@ -25,7 +26,7 @@ class _Choice(QComboBox):
         super().__init__()
         self.addItem(nothing, None)
         for value in sorted({*values, *filter(None, [chosen])}):
-            self.addItem(f"{value:g} {unit}", float(value))
+            self.addItem(f"{format_number(value, None)} {unit}", float(value))
         self.choose(chosen)
 
     def choose(self, value: float | None) -> None:
@@ -39,7 +40,9 @@ class ChannelSettingsDialog(FormDialog):
         self._channel = channel = trace.lead.channel(recording)
         explanation = tr("{channel}, sampled at {rate} Hz. These settings change the picture and never a score.")
         title = tr("Filters and Sensitivity")
-        super().__init__(title, explanation.format(channel=channel.label, rate=f"{channel.rate_hz:.4g}"), parent)
+        super().__init__(
+            title, explanation.format(channel=channel.label, rate=format_significant(channel.rate_hz, 4)), parent
+        )
         self._recording, self._traces, self._trace = recording, traces, trace
         can_filter, now = channel.role not in LEVEL_ROLES, trace.filters.at_rate(channel.rate_hz)
 

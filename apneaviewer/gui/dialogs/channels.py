@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QListWidget, Q
 from apneaviewer.gui.common.form import FormDialog, faint_label
 from apneaviewer.model import Channel, Recording, Role
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_significant
 from apneaviewer.signals.leads import Lead, can_subtract, mastoid_for
 
 
 def describe_channel(index: int, channel: Channel) -> str:
     """With its number, since labels may repeat."""
-    return f"{index + 1}. {channel.label}  ({', '.join(filter(None, (f'{channel.rate_hz:.4g} Hz', channel.unit)))})"
+    rate = f"{format_significant(channel.rate_hz, 4)} Hz"
+    return f"{index + 1}. {channel.label}  ({', '.join(filter(None, (rate, channel.unit)))})"
 
 
 class ChannelsDialog(FormDialog):

@@ -22,14 +22,16 @@ from PySide6.QtWidgets import (
 from apneaviewer.detectors.base import AnyDetector
 from apneaviewer.detectors.settings import FileType, SettingInfo, build_parameters, describe_settings
 from apneaviewer.gui.common.form import FormDialog, plain_label
+from apneaviewer.gui.common.number_box import NumberBox
 from apneaviewer.model import ApneaViewerError, Setting
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 
 _Field = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
 _DECIMALS = 4
 
 
-class _NumberBox(QDoubleSpinBox):
+class _NumberBox(NumberBox):
     def textFromValue(self, value: float) -> str:
         """Without trailing zeros."""
         return self.locale().toString(value, "g", 10).replace(self.locale().groupSeparator(), "")
@@ -42,7 +44,8 @@ def _field_for(info: SettingInfo) -> _Field:
         return QCheckBox()
     if isinstance(info.default, str):
         choice = QComboBox()
-        choice.addItems(info.choices)
+        for name in info.choices:
+            choice.addItem(translate(name), name)
         return choice
     assert info.limits
     number, whole = _NumberBox(), isinstance(info.default, int)
@@ -50,7 +53,7 @@ def _field_for(info: SettingInfo) -> _Field:
     number.setRange(*info.limits)
     if not whole:
         number.setSingleStep(min(1, 10 ** math.floor(math.log10((info.limits[1] - info.limits[0]) / 10))))
-    number.setSuffix(f" {info.unit}" if info.unit else "")
+    number.setSuffix(f" {translate(info.unit)}" if info.unit else "")
     return number
 
 
@@ -74,7 +77,10 @@ class DetectorSettingsDialog(FormDialog):
 
     def _add_row(self, name: str, field: _Field) -> None:
         info = self._infos[name]
-        hints = [tr("{low:g} to {high:g}").format(low=info.limits[0], high=info.limits[1])] if info.limits else []
+        hints = []
+        if info.limits:
+            low, high = map(self._in_words, info.limits)
+            hints.append(tr("{low} to {high}").format(low=low, high=high))
         if info.published is not None:
             hints.append(tr("published: {value}").format(value=self._in_words(info.published)))
         if info.published != info.default:
@@ -107,7 +113,7 @@ class DetectorSettingsDialog(FormDialog):
     def _in_words(self, value: Setting) -> str:
         if isinstance(value, bool):
             return tr("on") if value else tr("off")
-        return value if isinstance(value, str) else f"{value:g}"
+        return translate(value) if isinstance(value, str) else format_number(value, None)
 
     def _reset(self) -> None:
         self._fill({})
@@ -119,7 +125,7 @@ class DetectorSettingsDialog(FormDialog):
             if isinstance(field, QCheckBox):
                 field.setChecked(bool(value))
             elif isinstance(field, QComboBox):
-                field.setCurrentText(str(value))
+                field.setCurrentIndex(field.findData(value))
             elif isinstance(field, QLineEdit):
                 field.setText(str(value))
             else:
@@ -133,7 +139,7 @@ class DetectorSettingsDialog(FormDialog):
                 return field.isChecked()
             if isinstance(field, QLineEdit):
                 return field.text() and str(Path(os.path.expanduser(field.text())).absolute())  # noqa: PTH111
-            return field.currentText() if isinstance(field, QComboBox) else field.value()
+            return field.currentData() if isinstance(field, QComboBox) else field.value()
 
         return {name: self._infos[name].parse(value_of(field)) for name, field in self._fields.items()}
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import (
     QDialogButtonBox,
-    QDoubleSpinBox,
     QFileDialog,
     QHBoxLayout,
     QLineEdit,
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import (
 
 from apneaviewer.gui.common.file_kinds import recording_kinds
 from apneaviewer.gui.common.form import FormDialog, faint_label
+from apneaviewer.gui.common.number_box import NumberBox
 from apneaviewer.model.language import tr
 from apneaviewer.study.oximeters import Oximeter
 
@@ -43,7 +43,7 @@ class OximeterDialog(FormDialog):
         layout.addWidget(browse)
         row.setEnabled(not keeps_file)
         self.add_field(tr("File:"), row)
-        self.offset = QDoubleSpinBox()
+        self.offset = NumberBox()
         self.offset.setRange(-_LONGEST_OFFSET_S, _LONGEST_OFFSET_S)
         self.offset.setDecimals(0)
         self.offset.setSuffix(" s")

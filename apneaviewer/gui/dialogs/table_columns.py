@@ -78,7 +78,7 @@ class TableColumnsDialog(FormDialog):
         try:
             episodes = read_episode_table(self._sample, None, self.columns()).episodes
         except FormatError as error:
-            self.outcome.setText(str(error).replace(str(self._sample.path), tr("This does not fit"), 1))
+            self.outcome.setText(translate(str(error)).replace(str(self._sample.path), tr("This does not fit"), 1))
             return
         self.ok_button.setEnabled(True)
         text = tr("Apneas and hypopneas in the rows shown: {}.").format(sum(e.counts for e in episodes))

@@ -78,7 +78,9 @@ class AgreementPanel(QScrollArea):
         title = tr("{scoring} against {reference}: {measure}")
         self._title.setText(
             title.format(
-                scoring=agreement.scoring_name, reference=agreement.reference_name, measure=agreement.headline()
+                scoring=translate(agreement.scoring_name),
+                reference=translate(agreement.reference_name),
+                measure=agreement.headline(),
             )
         )
         self._caption.setText(tr("Reference down, scoring across. Click a cell to list its episodes."))

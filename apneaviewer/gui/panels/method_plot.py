@@ -13,6 +13,7 @@ from apneaviewer.detectors.working import Axis, Curve, Ink, Plot, Style
 from apneaviewer.gui.common.theme import Inks, episode_color, with_alpha
 from apneaviewer.model import EpisodeType
 from apneaviewer.model.clock import format_time
+from apneaviewer.model.numbers import format_significant
 
 _KEY_SIGNS = {Style.LINE: "—", Style.DASHED: "╌", Style.DOTS: "●", Style.CROSSES: "×", Style.AREA: "■"}
 _SYMBOLS = {Style.DOTS: ("o", 6), Style.CROSSES: ("x", 9)}
@@ -43,7 +44,7 @@ class _Axis(pg.AxisItem):
         return [(step, np.arange(np.ceil(low / step) * step, high, step).tolist())]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [format_time(value, self.clock) if self.is_time else f"{value:z.4g}" for value in values]
+        return [format_time(value, self.clock) if self.is_time else format_significant(value, 4) for value in values]
 
 
 class PlotView(QWidget):
@@ -53,7 +54,7 @@ class PlotView(QWidget):
         super().__init__()
         self._heading = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self._axis = _Axis("bottom", maxTickLength=4)
-        self._canvas = pg.PlotWidget(enableMenu=False, axisItems={"bottom": self._axis})
+        self._canvas = pg.PlotWidget(enableMenu=False, axisItems={"bottom": self._axis, "left": _Axis("left")})
         self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._canvas.setMinimumSize(60, 60)

@@ -43,14 +43,14 @@ class SummaryStrip(QWidget):
     def refresh(self) -> None:
         summary, agreement = self._figures.summary, self._figures.agreement
         index, *self._phrases = summary.headline() if summary else [""]
-        self._index = index and f"{self._session.current_name}: {index}"
+        self._index = index and f"{translate(self._session.current_name or '')}: {index}"
         self._rule = wording.rule_name(summary) if summary and summary.total else ""
         self._cautions = [translate(c.title) or tr("caution") for c in summary.cautions] if summary else []
         self._status = [tr("simulated night")] if self._session.recording.simulated else []
         self._status += filter(None, (agreement.in_plain_words() if agreement else "", self._review_state()))
         details = [self.text(), *(wording.caution_lines(summary) if summary else ())]
         if agreement:
-            details.append(tr("The reference is {name}.").format(name=agreement.reference_name))
+            details.append(tr("The reference is {name}.").format(name=translate(agreement.reference_name)))
         self.setAccessibleDescription(" ".join(details))
         self.setToolTip("".join(f"<p>{escape(detail)}</p>" for detail in details))
         self.update()

@@ -6,7 +6,6 @@ from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
-    QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
     QHeaderView,
@@ -20,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from apneaviewer.analysis.wording import shown
 from apneaviewer.gui.common.form import faint_label, heading
+from apneaviewer.gui.common.number_box import NumberBox
 from apneaviewer.model.language import tr, translate
 from apneaviewer.training.reliability.record import Comparison, ScorerAgreement
 
@@ -62,7 +62,7 @@ class ReliabilityPanel(QWidget):
         super().__init__()
         self._comparison: Comparison | None = None
         self.gold = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.pass_mark = QDoubleSpinBox(suffix=" %", decimals=1, maximum=100)
+        self.pass_mark = NumberBox(suffix=" %", decimals=1, maximum=100)
         self.pass_mark.setValue(pass_mark)
         self.first, self.last = (QSpinBox(minimum=1) for _ in range(2))
         self.add, self.save = QPushButton(tr("Add Scorers' Files…")), QPushButton(tr("Save for the Quarter…"))

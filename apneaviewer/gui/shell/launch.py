@@ -15,13 +15,14 @@ from apneaviewer.gui.common.language import speaking
 from apneaviewer.gui.shell.window import MainWindow
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.model import Role
+from apneaviewer.model.language import translate
 
 
 def show_errors_in(window: MainWindow) -> None:
     """An error that nothing caught gets a banner, and the window goes on."""
 
     def show(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-        window.banners.tell("unexpected", describe_failure(error), error=True)
+        window.banners.tell("unexpected", translate(describe_failure(error)), error=True)
 
     sys.excepthook = show
 

@@ -194,25 +194,36 @@ class Menus(QObject):
 
     def _scorings(self) -> list[_Choice]:
         session = self._session
-        return [(name, name == session.current_name, partial(session.set_current, name)) for name in session.scorings]
+        return [
+            (translate(name), name == session.current_name, partial(session.set_current, name))
+            for name in session.scorings
+        ]
 
     def _references(self) -> list[_Choice]:
         session = self._session
         return [
-            (name or tr("None"), name == session.reference_name, partial(session.set_reference, name))
+            (
+                translate(name) if name else tr("None"),
+                name == session.reference_name,
+                partial(session.set_reference, name),
+            )
             for name in (None, *session.scorings)
         ]
 
     def _lanes(self) -> list[_Choice]:
         session = self._session
         return [
-            (name, shown := name not in session.hidden_lanes, partial(session.set_lane_shown, name, not shown))
+            (
+                translate(name),
+                shown := name not in session.hidden_lanes,
+                partial(session.set_lane_shown, name, not shown),
+            )
             for name in session.scorings
         ]
 
     def _reviews(self) -> list[_Choice]:
         reviewing = self._controllers.review
-        return [(name, None, partial(reviewing.open_review, name)) for name in reviewing.other_reviews]
+        return [(translate(name), None, partial(reviewing.open_review, name)) for name in reviewing.other_reviews]
 
     def _themes(self) -> list[_Choice]:
         titles = (tr("As the System"), tr("Light"), tr("Dark"))

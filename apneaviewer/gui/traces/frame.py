@@ -13,6 +13,7 @@ from apneaviewer.gui.traces.selection import READOUT_PIXELS, readout_center
 from apneaviewer.model import Role, Span
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr
+from apneaviewer.model.numbers import format_number
 from apneaviewer.signals.filters import runs
 
 _LEAST_TICK_PIXELS = 90
@@ -63,7 +64,7 @@ def _paint_scale(canvas: Canvas, page: Page, row: Row) -> None:
             canvas.line(GUTTER, y, page.right, y, canvas.inks.tint(canvas.inks.rule, 1 if value == 90 else 0.4), style)
         if row.top + 3 <= y <= row.bottom - 5:
             box = QRectF(GUTTER - SCALE_WIDTH - 4, max(y - 7, row.top - 1), SCALE_WIDTH, 14)
-            canvas.text(box, f"{value + 0:g}", canvas.inks.faint_text, RIGHT)
+            canvas.text(box, format_number(value, None), canvas.inks.faint_text, RIGHT)
 
 
 def _paint_missing(canvas: Canvas, page: Page, row: Row) -> None:

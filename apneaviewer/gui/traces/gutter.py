@@ -5,8 +5,9 @@ from PySide6.QtCore import QRectF
 from apneaviewer.gui.traces.canvas import LEFT, RIGHT, Canvas
 from apneaviewer.gui.traces.page import AXIS_HEIGHT, GUTTER, SCALE_WIDTH, Page, Row
 from apneaviewer.gui.traces.scaling import LEVEL_ROLES
-from apneaviewer.model import Role
+from apneaviewer.model import Recording, Role
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number, format_significant
 from apneaviewer.model.roles import ELECTRODE_ROLES
 from apneaviewer.signals.display_filters import Filters
 from apneaviewer.signals.leads import Lead
@@ -16,43 +17,43 @@ _BAR_SHARE = 0.5
 """Of the row's range."""
 
 
-def paint_gutter(canvas: Canvas, page: Page, has_clock: bool, marked: Lead | None) -> None:
-    axis_name = tr("Clock") if has_clock else tr("Elapsed")
+def paint_gutter(canvas: Canvas, page: Page, recording: Recording, marked: Lead | None) -> None:
+    axis_name = tr("Clock") if recording.clock else tr("Elapsed")
     canvas.text(QRectF(8, page.rows_bottom + 3, 70, AXIS_HEIGHT - 3), axis_name, canvas.inks.faint_text, LEFT)
     for row in page.rows:
         if row.trace.lead == marked:
             canvas.fill(QRectF(0, row.top + 1, 3, row.bottom - row.top - 1), canvas.inks.accent)
-        _paint_name(canvas, row)
+        _paint_name(canvas, row, recording.localized(row.channel.label))
 
 
 def describe_filters(filters: Filters) -> str:
     """Such as `0.3–35 Hz, notch 50`. Empty if there are none."""
-    low, high = filters.high_pass, filters.low_pass
-    band = f"{low:g}–{high:g} Hz" if low and high else f"> {low:g} Hz" if low else f"< {high:g} Hz" if high else ""
-    notch = tr("notch {hz}").format(hz=f"{filters.notch:g}") if filters.notch else ""
+    low, high = (hz and format_number(hz, None) for hz in (filters.high_pass, filters.low_pass))
+    band = f"{low}–{high} Hz" if low and high else f"> {low} Hz" if low else f"< {high} Hz" if high else ""
+    notch = tr("notch {hz}").format(hz=format_number(filters.notch, None)) if filters.notch else ""
     return ", ".join(filter(None, (band, notch)))
 
 
-def describe_row(row: Row) -> list[str]:
+def describe_row(row: Row, label: str) -> list[str]:
     """All that there is to say of a row, since a low one has no room for it."""
-    lines = [row.channel.label, *_details(row)]
+    lines = [label, *_details(row, label)]
     if row.range_uv:
-        lines.append(tr("{range} µV from bottom to top").format(range=f"{row.range_uv:g}"))
+        lines.append(tr("{range} µV from bottom to top").format(range=format_number(row.range_uv, None)))
     if row.negative_up:
         lines.append(tr("negative is up"))
     return lines
 
 
-def _details(row: Row) -> list[str]:
+def _details(row: Row, label: str) -> list[str]:
     """The most important first."""
     channel, trace = row.channel, row.trace
     role = translate(channel.role.label) if channel.role and channel.role not in ELECTRODE_ROLES else ""
     kind = (
-        "%" if channel.role is Role.SPO2 else role if role.lower() not in ("", channel.label.lower()) else channel.unit
+        "%" if channel.role is Role.SPO2 else role if role.lower() not in ("", label.lower()) else channel.unit
     )
     waits = not row.source.filters and trace.filters.at_rate(channel.rate_hz) and channel.role not in LEVEL_ROLES
     details = [
-        f"×{trace.gain:.2g}" if abs(trace.gain - 1) > 0.01 and not row.range_uv else "",
+        f"×{format_significant(trace.gain, 2)}" if abs(trace.gain - 1) > 0.01 and not row.range_uv else "",
         tr("inverted") if trace.inverted else "",
         "" if channel.calibrated else tr("uncalibrated"),
         tr("unfiltered") if waits else describe_filters(row.source.filters),
@@ -61,16 +62,16 @@ def _details(row: Row) -> list[str]:
     return list(filter(None, details))
 
 
-def _paint_name(canvas: Canvas, row: Row) -> None:
+def _paint_name(canvas: Canvas, row: Row, label: str) -> None:
     inks, two_lines = canvas.inks, row.bottom - row.top >= 2 * _LINE
     width = GUTTER - 12 - (SCALE_WIDTH if row.channel.role in LEVEL_ROLES else 0)
-    details = _details(row) if two_lines else []
+    details = _details(row, label) if two_lines else []
     top = row.middle - (_LINE if details or (two_lines and row.range_uv) else _LINE / 2)
     name, second = QRectF(8, top, width, _LINE), QRectF(8, top + _LINE - 1, width, _LINE)
     if row.range_uv:
         beside = second if two_lines else name
         beside.setRight(_paint_scale_bar(canvas, row, row.range_uv, beside.top()))
-    canvas.text(name, row.channel.label, inks.trace(row.channel.role), LEFT, bold=True)
+    canvas.text(name, label, inks.trace(row.channel.role), LEFT, bold=True)
     shorter = [" · ".join(details[:count]) for count in range(len(details), 0, -1)]
     canvas.text(second, canvas.fitting(shorter, second.width()) or "".join(details[:1]), inks.faint_text, LEFT)
 
@@ -83,7 +84,8 @@ def _paint_scale_bar(canvas: Canvas, row: Row, range_uv: float, text_top: float)
     for y in (top, bottom):
         canvas.fill(QRectF(GUTTER - 6, y, 5, 1), color)
     microvolts = range_uv * _BAR_SHARE
-    label = f"{microvolts / 1000:g} mV" if microvolts >= 1000 else f"{microvolts:g} µV"
+    size, unit = (microvolts / 1000, "mV") if microvolts >= 1000 else (microvolts, "µV")
+    label = f"{format_number(size, None)} {unit}"
     box = QRectF(GUTTER - 8 - canvas.width(label), text_top, canvas.width(label), _LINE)
     canvas.text(box, label, canvas.inks.faint_text, RIGHT)
     return box.left() - 3

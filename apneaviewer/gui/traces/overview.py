@@ -74,7 +74,9 @@ class Overview(QWidget):
         ranked = sorted(session.lanes, key=lambda lane: lane.name not in (session.current_name, session.reference_name))
         shown = {lane.name for lane in ranked[:_MOST_LANES]}
         self._strips += [
-            (lane.name, _LANE_HEIGHT, marks.indexed(lane), None) for lane in session.lanes if lane.name in shown
+            (translate(lane.name), _LANE_HEIGHT, marks.indexed(lane), None)
+            for lane in session.lanes
+            if lane.name in shown
         ]
         for role, signal in ((Role.SPO2, vitals.spo2), (Role.PULSE, vitals.pulse), (Role.POSITION, vitals.position)):
             if role is Role.POSITION and marks.positions and marks.positions.named:

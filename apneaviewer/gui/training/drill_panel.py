@@ -14,6 +14,7 @@ from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
 from apneaviewer.model import EpisodeType
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.training import reasons
 from apneaviewer.training.answers import CHOICES, Answer
 from apneaviewer.training.questions import Question
@@ -42,7 +43,9 @@ def show_question(view: CaseView, question: Question, answered: bool) -> None:
     view.viewports.breathing.show(start_s - _LONGEST_PAGE_BEFORE_S, PAGE_S + end_s - start_s)
     if answered:
         view.select(question.stretch)  # its readout gives the length
-    view.pointer.point((start_s, end_s), "" if answered else tr("{seconds} s").format(seconds=f"{end_s - start_s:.1f}"))
+    view.pointer.point(
+        (start_s, end_s), "" if answered else tr("{seconds} s").format(seconds=format_number(end_s - start_s))
+    )
 
 
 def explain_selection(view: CaseView, question: Question) -> str:

@@ -31,7 +31,7 @@ class ExerciseDialog(FormDialog):
         super().__init__(tr("Save an Exercise"), explanation, parent)
         self._night = night
         self.title, self.key, self.source = QLineEdit(), QComboBox(), QLineEdit()
-        self.key.addItems([key.name for key in night.keys])
+        self.key.addItems([translate(key.name) for key in night.keys])
         last_start = max(0, int(night.recording.duration_s / 60) - LEAST_MINUTES)
         self.start = QSpinBox(suffix=tr(" min into the night"), maximum=last_start)
         self.start.setValue(int(night.span[0] / 60))

@@ -28,6 +28,7 @@ from apneaviewer.model import (
 )
 from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import format_number
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
@@ -192,7 +193,7 @@ class ExercisePanel(QWidget):
         for episode in self._listed:
             untyped = self._asks_types and episode.type is EpisodeType.RESPIRATORY_EVENT
             name = tr("needs a type") if untyped else translate(episode.title)
-            self.list.addItem(f"{format_time(episode.onset_s, None)}   {episode.duration_s:.1f} s   {name}")
+            self.list.addItem(f"{format_time(episode.onset_s, None)}   {format_number(episode.duration_s)} s   {name}")
         self.list.verticalScrollBar().setValue(scrolled)
         if (selected := self._session.own_selection) in self._listed:
             self.list.setCurrentRow(self._listed.index(selected))

@@ -11,6 +11,7 @@ from apneaviewer.gui.training.walk import Walk, dispute_stop, mistake_stop
 from apneaviewer.gui.training.widgets import action_button, button
 from apneaviewer.model import Scoring
 from apneaviewer.model.language import tr, tr_plural
+from apneaviewer.model.numbers import format_number
 from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Case
 from apneaviewer.training.marking import Marking, Marks
 from apneaviewer.training.measured import MeasuredCase
@@ -84,7 +85,9 @@ class MarkingPanel(QWidget):
             yield text.format(score=round(result.marks.score))
 
     def _show_figures(self, marks: Marks) -> None:
-        boundary = tr("Found, with an edge over {seconds} s out of place").format(seconds=f"{BOUNDARY_TOLERANCE_S:g}")
+        boundary = tr("Found, with an edge over {seconds} s out of place").format(
+            seconds=format_number(BOUNDARY_TOLERANCE_S, None)
+        )
         rows = (
             (tr("Windows found") if marks.by_window else tr("Found"), marks.found, "d", tr("In the key and marked")),
             (tr("Missed"), marks.missed, "d", tr("In the key, and not marked")),

@@ -1,5 +1,7 @@
 """A student's marks over time and by type."""
 
+from datetime import datetime
+
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout, QWidget
@@ -9,6 +11,7 @@ from apneaviewer.gui.common.theme import Inks, episode_color
 from apneaviewer.gui.training.student import Student
 from apneaviewer.gui.training.widgets import button
 from apneaviewer.model import EpisodeType
+from apneaviewer.model.clock import format_date, format_date_and_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.training.results import Result
 
@@ -18,13 +21,21 @@ _LEAST_TIME_MARGIN_S = 600
 def result_in_words(result: Result) -> str:
     marks = result.marks
     return tr("{when} · {exercise} · {score} of 100 · {found} found, {missed} missed, {false} false").format(
-        when=f"{result.when.astimezone():%Y-%m-%d %H:%M}",
+        when=format_date_and_time(result.when.astimezone()),
         exercise=translate(result.exercise),
         score=round(marks.score),
         found=marks.found,
         missed=marks.missed,
         false=marks.false,
     )
+
+
+class _DateAxis(pg.DateAxisItem):
+    """pyqtgraph's own names months and days in English."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        moments = map(datetime.fromtimestamp, values)
+        return [f"{moment:%H:%M}" if moment.hour or moment.minute else format_date(moment) for moment in moments]
 
 
 class ProgressPage(QWidget):
@@ -34,7 +45,7 @@ class ProgressPage(QWidget):
     def __init__(self, student: Student) -> None:
         super().__init__()
         self._student = student
-        self.over_time = pg.PlotWidget(axisItems={"bottom": pg.DateAxisItem()})
+        self.over_time = pg.PlotWidget(axisItems={"bottom": _DateAxis()})
         self.by_type = pg.PlotWidget()
         self._legend = self.over_time.addLegend(offset=(-10, -10))
         self._empty = faint_label(tr("Nothing yet. Drills and submitted exercises appear here."))
