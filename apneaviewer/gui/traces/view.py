@@ -182,7 +182,7 @@ class TraceView(QAbstractScrollArea):
         content = (page.height, self.devicePixelRatioF(), rows, marked)
         if self._gutter is None or self._gutter[0] != content:
             with picture_of(self, GUTTER, page.height) as (canvas, picture):
-                paint_gutter(canvas, page, bool(self._session.recording.clock), marked.lead if marked else None)
+                paint_gutter(canvas, page, self._session.recording, marked.lead if marked else None)
             self._gutter = (content, picture)
         return self._gutter[1]
 
@@ -209,7 +209,8 @@ class TraceView(QAbstractScrollArea):
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             row = self.page.row_at(event.y()) if event.x() < GUTTER else None
-            text = f"<p style='white-space:pre'>{escape(chr(10).join(describe_row(row)))}</p>" if row else ""
+            lines = describe_row(row, self._session.recording.localized(row.channel.label)) if row else []
+            text = f"<p style='white-space:pre'>{escape(chr(10).join(lines))}</p>" if row else ""
             QToolTip.showText(event.globalPos(), text, self)
             return True
         return super().viewportEvent(event)
