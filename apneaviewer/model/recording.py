@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from apneaviewer.model.language import translate
 from apneaviewer.model.roles import BELT_ROLES, ELECTRODE_ROLES, FLOW_ROLES, Role, RoleChannels
 from apneaviewer.model.scoring import Scoring
 from apneaviewer.model.signal import Floats, Signal, Span, sample_range
@@ -138,6 +139,12 @@ class Recording:
     def channels_of(self, role: Role) -> list[Channel]:
         """All channels with this role."""
         return [channel for channel in self.channels if channel.role is role]
+
+    def localized(self, text: str) -> str:
+        """Text with the recording's name or labels in it. The simulator's are translated, and a real night's never."""
+        for word in (self.name, *(channel.label for channel in self.channels)) if self.simulated else ():
+            text = text.replace(word, translate(word))
+        return text
 
     def channel(self, *roles: Role) -> Channel | None:
         """The channel of the first of these roles that the recording has."""

@@ -12,7 +12,7 @@ from apneaviewer.analysis.age import age_years
 from apneaviewer.analysis.agreement import Agreement
 from apneaviewer.analysis.summary import Summary
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, AnalysisOptions, Episode, Hypnogram, Role, Scoring
-from apneaviewer.model.language import tr, translate
+from apneaviewer.model.language import english, tr, translate
 from apneaviewer.report.letterhead import Letterhead
 from apneaviewer.review.signature import SignatureCheck
 from apneaviewer.signals.quality import read_breathing
@@ -21,7 +21,7 @@ from apneaviewer.study.study import Study
 
 __all__ = ["PAPERS", "Choices", "PatientDetails", "Subject"]
 
-PAPERS = {"A4": (595.0, 842.0), "Letter": (612.0, 792.0)}
+PAPERS = {"A4": (595.0, 842.0), english("Letter"): (612.0, 792.0)}
 """Width and height in points."""
 
 
@@ -128,7 +128,7 @@ class Subject:
             for label, role in sorted(self._roles.items(), key=lambda item: -len(item[0])):
                 if label.strip() and label.casefold() not in role.label.casefold():
                     sentence = re.sub(rf"(?<!\w){re.escape(label)}(?!\w)", role.label, sentence)
-        return translate(sentence)
+        return self.study.recording.localized(translate(sentence))
 
     @cached_property
     def _roles(self) -> dict[str, Role]:

@@ -67,7 +67,8 @@ class Reader:
         for widget in (window, *window.findChildren(QWidget)):
             self._keep(_in_widget(widget))
         for action in window.findChildren(QAction):
-            self._keep((action.text(), action.toolTip(), action.statusTip()))
+            if action.associatedObjects():  # pyqtgraph makes actions that no menu shows
+                self._keep((action.text(), action.toolTip(), action.statusTip()))
 
     def read_dialogs_of(self, run):
         """Run something, and read and cancel each dialog that it opens."""

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QAction
 
 from apneaviewer.detectors.registry import DETECTOR_NAMES
+from apneaviewer.formats.wfdb.physionet_catalog import DATABASES, LICENSE, PHYSIONET_CITATION
 from apneaviewer.model.language import use_catalog
 from apneaviewer.report.content import Choices, PatientDetails, Subject
 from apneaviewer.report.document import write_report
@@ -14,9 +15,9 @@ from tests.language.pseudo import PseudoCatalog
 from tests.language.reading import Reader
 
 _NOT_WORDS = re.compile(
-    r"""\S*[/\\]\S*[/\\]\S*|pytest\S*|\*?\S*\.[a-z][\w-]+  # paths and file types
+    r"""\S*[/\\]\S*[/\\]\S*|pytest\S*|\S*\.[a-z][\w-]+|\*\.\w+|--set\ \w+|[0-9a-f]{64}  # paths, file types, flags and digests
     |\b(?:Ctrl|Shift|Alt)\+\S+|\b(?:Del|Esc|Return|Enter|Space|Home|End|Left|Right|Up|Down|PgUp|PgDown|Backspace)\b
-    |\b(?:apneaviewer|min|bpm|SpO2|cmH2O|[A-Z][A-Z0-9]+)\b  # units and abbreviations""",
+    |\b(?:apneaviewer|min|bpm|SpO2|cmH2O|learned|English|Español|[A-Z][A-Z0-9]+)\b  # units and abbreviations""",
     re.VERBOSE,
 )
 _ENGLISH = re.compile(r"[A-Za-z]{3,}|\b(?:at|by|in|of|on|or|to|no)\b|(?<![\d.])\d+\.\d+(?![\d.])|\d{4}-\d\d-\d\d")
@@ -43,14 +44,14 @@ def labels(recording):
     return [channel.label for channel in recording.channels]
 
 
-def use_every_command(reader, user):
-    window, commands = user.window, user.window.commands
-    leaving = (commands.quit, commands.close, commands.demo, commands.eeg_demo, commands.train, commands.draft_stages)
+def open_every_dialog(reader, user):
+    window = user.window
     for action in window.findChildren(QAction):
-        if action.parent() in (window, window.workbench) and action.text().endswith("…") and action not in leaving:
+        if action.text().endswith("…") and action is not window.commands.train:
             reader.read_dialogs_of(action.trigger)
     user.wait()
     reader.read(window)
+    window.side_windows.study_list.close()
 
 
 def test_the_window_from_opening_to_signing(reader, new_user, night_file):
@@ -75,14 +76,15 @@ def test_the_window_from_opening_to_signing(reader, new_user, night_file):
     user.traces.time_base.show(60, 240)
     user.drag(100, 130)
     reader.read(window)
-    use_every_command(reader, user)
+    open_every_dialog(reader, user)
     user.answer(lambda dialog: (user.qtbot.waitUntil(dialog.ok_button.isEnabled), dialog.accept()))
     window.commands.sign_off.trigger()
     user.wait()
     reader.read(window)
     for action in (window.commands.interpret, window.commands.unlock, window.commands.audit, window.commands.about):
         reader.read_dialogs_of(action.trigger)
-    assert_nothing_missed(reader, "Ana", "night", "English", "Español", *labels(user.session.recording))
+    cited = [words for one in DATABASES for words in (one.title, one.citation, *one.records)]
+    assert_nothing_missed(reader, "Ana", "night", PHYSIONET_CITATION, LICENSE, *cited, *labels(user.session.recording))
 
 
 def test_each_method_with_its_settings(reader, new_user, night_file):
@@ -95,7 +97,7 @@ def test_each_method_with_its_settings(reader, new_user, night_file):
         user.press("Down")
         user.wait()
         reader.read(user.window)
-    assert_nothing_missed(reader, "night", "English", "Español", *labels(user.session.recording))
+    assert_nothing_missed(reader, "night", *labels(user.session.recording))
 
 
 def test_a_polysomnogram_and_its_report(reader, new_user, tmp_path):
@@ -112,7 +114,7 @@ def test_a_polysomnogram_and_its_report(reader, new_user, tmp_path):
     for details in (patient, None):
         subject = Subject(study, user.session.current, study.reference)
         write_report(tmp_path / "report.pdf", subject, Choices(details, list_episodes=True))
-    assert_nothing_missed(reader, "Ana", "English", "Español", *labels(study.recording))
+    assert_nothing_missed(reader, "Ana")
 
 
 def test_training(reader, new_learner):
@@ -128,6 +130,5 @@ def test_training(reader, new_learner):
 
     do(home.read.click, "Return", home.drill.click, "O", "Return", "X", "Return", "C")
     do(home.exercise.click, lambda: learner.drag(15, 30), "H", "End", "Ctrl+Return", "Return", "Return")
-    recording = learner.session.recording
     do(home.progress.click)
-    assert_nothing_missed(reader, "Ana", *labels(recording))
+    assert_nothing_missed(reader, "Ana")

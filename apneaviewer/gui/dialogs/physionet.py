@@ -65,7 +65,7 @@ class PhysioNetDialog(QDialog):
 
     def _show_database(self) -> None:
         self._contents.setText(translate(self._database.contents))
-        self.credit.setText("\n\n".join(self._database.credit))
+        self.credit.setText("\n\n".join(map(translate, self._database.credit)))
         self.records.setCurrentRow(-1)
         self.records.clear()
         for record in self._database.records:

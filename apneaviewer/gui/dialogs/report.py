@@ -90,8 +90,9 @@ class ReportDialog(QDialog):
 
     def _add_choices(self, column: QVBoxLayout, comments: str) -> None:
         self._paper = QComboBox()
-        self._paper.addItems(list(PAPERS))
-        self._paper.setCurrentText(local_paper())
+        for paper_name in PAPERS:
+            self._paper.addItem(translate(paper_name), paper_name)
+        self._paper.setCurrentIndex(self._paper.findData(local_paper()))
         self._describe(self._paper, tr("Paper"), tr("The size of the pages"))
         self._list = QCheckBox(tr("Add the &list of episodes"))
         self._describe(self._list, tr("List of episodes"), tr("A line for each apnea and hypopnea"))
@@ -121,7 +122,7 @@ class ReportDialog(QDialog):
         try:
             patient = self.patient.details() if self.patient.isChecked() else None
             return Choices(
-                patient, self._paper.currentText(), self.comments(), self._list.isChecked(), read_letterhead()
+                patient, self._paper.currentData(), self.comments(), self._list.isChecked(), read_letterhead()
             )
         except ApneaViewerError as error:
             self._tell(str(error))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
 
 from apneaviewer.gui.common.actions import MenuItems
 from apneaviewer.gui.common.form import FormDialog, resize_within_screen
+from apneaviewer.gui.common.keyboard import key_name
 from apneaviewer.model.language import tr
 
 _COLUMNS = 4
@@ -20,15 +21,19 @@ def _keyed(items: MenuItems) -> list[tuple[str, str]]:
     ]
 
 
+def _with_key(modifier: str, gesture: str) -> str:
+    return key_name(f"{modifier}+A").removesuffix("A") + gesture.lower()
+
+
 class ShortcutsDialog(FormDialog):
     def __init__(self, groups: Mapping[str, MenuItems], parent: QWidget | None = None) -> None:
         super().__init__(tr("Keys"), parent=parent)
         rows = {title: _keyed(items) for title, items in groups.items()}
         rows[tr("Mouse")] = [
             (tr("Drag"), tr("Add, move or resize")),
-            (tr("Shift+drag"), tr("Ruler; why not here?")),
+            (_with_key("Shift", tr("Drag")), tr("Ruler; why not here?")),
             (tr("Wheel"), tr("Scroll; on a name, gain")),
-            (tr("Ctrl+wheel"), tr("Span")),
+            (_with_key("Ctrl", tr("Wheel")), tr("Span")),
         ]
         columns: list[list[str]] = [[] for _ in range(_COLUMNS)]
         for title, keys in rows.items():

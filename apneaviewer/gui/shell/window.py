@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QStackedWidget, Q
 from apneaviewer.gui.common.about import application_icon
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.common.form import resize_within_screen
-from apneaviewer.gui.common.keyboard import AnyLayoutKeys
+from apneaviewer.gui.common.keyboard import AnyLayoutKeys, key_name
 from apneaviewer.gui.common.theme import apply_theme
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.gui.controllers.bundle import Controllers
@@ -26,7 +26,7 @@ from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Session
 from apneaviewer.gui.state.viewports import Viewports
 from apneaviewer.gui.workbench import Workbench
-from apneaviewer.model.language import tr
+from apneaviewer.model.language import tr, translate
 
 _FIRST_SIZE = (1600, 900)
 
@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
         session.notified.connect(self._tell)
         session.edited.connect(self._clear_notice)
         if preferences.problem:
-            banners.tell("preferences", preferences.problem)
+            banners.tell("preferences", translate(preferences.problem))
         self._show_night()
 
     def _lay_out(self) -> None:
@@ -104,11 +104,11 @@ class MainWindow(QMainWindow):
         self.tools.setVisible(is_open)
         self._summary_bar.setVisible(is_open)
         self.welcome.show_recent(self.preferences.choices.recent)
-        self.setWindowTitle(f"{recording.name} – apneaviewer" if is_open else "apneaviewer")
+        self.setWindowTitle(f"{recording.localized(recording.name)} – apneaviewer" if is_open else "apneaviewer")
         self.workbench.setFocus()
 
     def _tell(self, message: str) -> None:
-        self.banners.tell("notice", message)
+        self.banners.tell("notice", translate(message))
 
     def _clear_notice(self) -> None:
         self.banners.dismiss("notice")
@@ -142,7 +142,9 @@ class MainWindow(QMainWindow):
         ):
             locked = tr("The review is signed off. Unlock it to make changes.")
             self._tell(
-                locked if session.review else tr("To correct episodes or stages, start a review first (Ctrl+R).")
+                locked
+                if session.review
+                else tr("To correct episodes or stages, start a review first ({key}).").format(key=key_name("Ctrl+R"))
             )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

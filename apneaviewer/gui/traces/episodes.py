@@ -89,7 +89,8 @@ def paint_windows(canvas: Canvas, page: Page, lane: Lane, top: float, bottom: fl
             canvas.fill(box, fills[window.apneic])
         if wide:
             canvas.outline(box, inks.rule)
-            label = canvas.fitting((window.label, f"{window.label[:3]}.", window.label[:1]), box.width() - 4)
+            name = translate(window.label)
+            label = canvas.fitting((name, f"{name[:3]}.", name[:1]), box.width() - 4)
             canvas.text(box, label, inks.faint_text if window.apneic is False else inks.text)
 
 
@@ -97,7 +98,9 @@ def paint_lane(canvas: Canvas, page: Page, lane: Lane, is_current: bool) -> None
     inks, top, bottom = canvas.inks, lane.top + 2, lane.top + LANE_HEIGHT - 2
     canvas.line(0, lane.top, page.right, lane.top, inks.tint(inks.rule, 0.6))
     name_box = QRectF(8, lane.top, GUTTER - 10, LANE_HEIGHT)
-    canvas.text(name_box, lane.scoring.name, inks.text if is_current else inks.faint_text, LEFT, bold=is_current)
+    canvas.text(
+        name_box, translate(lane.scoring.name), inks.text if is_current else inks.faint_text, LEFT, bold=is_current
+    )
     paint_windows(canvas, page, lane, top, bottom)
     if _is_crowded(page, lane):
         paint_ticks(canvas, page, lane, top, bottom)

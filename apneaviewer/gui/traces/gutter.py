@@ -48,9 +48,7 @@ def _details(row: Row, label: str) -> list[str]:
     """The most important first."""
     channel, trace = row.channel, row.trace
     role = translate(channel.role.label) if channel.role and channel.role not in ELECTRODE_ROLES else ""
-    kind = (
-        "%" if channel.role is Role.SPO2 else role if role.lower() not in ("", label.lower()) else channel.unit
-    )
+    kind = "%" if channel.role is Role.SPO2 else role if role.lower() not in ("", label.lower()) else channel.unit
     waits = not row.source.filters and trace.filters.at_rate(channel.rate_hz) and channel.role not in LEVEL_ROLES
     details = [
         f"×{format_significant(trace.gain, 2)}" if abs(trace.gain - 1) > 0.01 and not row.range_uv else "",

@@ -11,6 +11,7 @@ from apneaviewer.gui.traces.episodes import labels_of
 from apneaviewer.gui.traces.page import GUTTER, LANE_HEIGHT, Page
 from apneaviewer.model import Episode, EpisodeType, Evidence, Role, Span
 from apneaviewer.model.language import tr
+from apneaviewer.model.numbers import format_number
 
 READOUT_PIXELS = 210
 _BASELINE_S = 120.0
@@ -19,7 +20,7 @@ _BASELINE_S = 120.0
 
 def readout(span: Span, measured: Episode | None) -> str:
     """Duration, drop and desaturation."""
-    parts = [f"{span[1] - span[0]:.1f} s"]
+    parts = [f"{format_number(span[1] - span[0])} s"]
     if measured and measured.evidence and (drop := measured.evidence.drop_percent) is not None:
         parts.append(tr("drop {percent} %").format(percent=round(max(0.0, drop))))
     if measured and measured.desaturation is not None:
