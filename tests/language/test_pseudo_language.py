@@ -15,8 +15,9 @@ from tests.language.pseudo import PseudoCatalog
 from tests.language.reading import Reader
 
 _NOT_WORDS = re.compile(
-    r"""\S*[/\\]\S*[/\\]\S*|pytest\S*|\S*\.[a-z][\w-]+|\*\.\w+|--set\ \w+|[0-9a-f]{64}  # paths, file types, flags and digests
+    r"""\S*[/\\]\S*[/\\]\S*|pytest\S*|\S*\.[a-z][\w-]+|\*\.[\w.]+|--set\ \w+|[0-9a-f]{64}  # paths, flags, digests
     |\b(?:Ctrl|Shift|Alt)\+\S+|\b(?:Del|Esc|Return|Enter|Space|Home|End|Left|Right|Up|Down|PgUp|PgDown|Backspace)\b
+    |Event-Exportdatei|RemLogic|Natus|Luna|Profusion|Philips|Embla|Compumedics  # the names of formats
     |\b(?:apneaviewer|min|bpm|SpO2|cmH2O|learned|English|Español|[A-Z][A-Z0-9]+)\b  # units and abbreviations""",
     re.VERBOSE,
 )
@@ -114,7 +115,7 @@ def test_a_polysomnogram_and_its_report(reader, new_user, tmp_path):
     for details in (patient, None):
         subject = Subject(study, user.session.current, study.reference)
         write_report(tmp_path / "report.pdf", subject, Choices(details, list_episodes=True))
-    assert_nothing_missed(reader, "Ana")
+    assert_nothing_missed(reader, "Ana", *labels(study.recording))
 
 
 def test_training(reader, new_learner):

@@ -10,7 +10,7 @@ from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.walk import Walk, dispute_stop, mistake_stop
 from apneaviewer.gui.training.widgets import action_button, button
 from apneaviewer.model import Scoring
-from apneaviewer.model.language import tr, tr_plural
+from apneaviewer.model.language import local_decimal, tr, tr_plural
 from apneaviewer.model.numbers import format_number
 from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Case
 from apneaviewer.training.marking import Marking, Marks
@@ -106,7 +106,7 @@ class MarkingPanel(QWidget):
                 widget.deleteLater()
         self.figures = {}
         for place, (name, value, spec, tip) in enumerate(row for row in rows if row[1] is not None):
-            self.figures[name] = figure = heading(f"{value:{spec}}".replace("-", "−"), 1.0)
+            self.figures[name] = figure = heading(local_decimal(f"{value:{spec}}".replace("-", "−")), 1.0)
             for column, label in enumerate((QLabel(name), figure)):
                 label.setToolTip(tip)
                 self._grid.addWidget(label, place // 2, 2 * (place % 2) + column)
