@@ -53,7 +53,7 @@ class ExportController(QObject):
             lambda notes: self._banners.tell(
                 _TOPIC, " ".join([tr("Exported to “{}”.").format(path), *map(translate, notes or ())])
             ),
-            lambda message: self._banners.tell(_TOPIC, message, error=True),
+            lambda message: self._banners.tell(_TOPIC, translate(message), error=True),
         )
 
     def export_scoring(self, format_name: str) -> None:

@@ -88,7 +88,7 @@ class PhysioNetDialog(QDialog):
         self._workers.start(
             lambda progress: download_record(database, record, progress),
             self._finish,
-            lambda message: self._set_busy(False, message),
+            lambda message: self._set_busy(False, translate(message)),
             lambda share: self.progress.setValue(round(100 * share)),
         )
 

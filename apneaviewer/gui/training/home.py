@@ -20,12 +20,14 @@ from PySide6.QtWidgets import (
 from apneaviewer.gui.common.form import faint_label, heading, plain_label
 from apneaviewer.gui.training.exercise_dialog import OfferedNight
 from apneaviewer.model import Scoring
-from apneaviewer.model.language import tr, translate
+from apneaviewer.model.language import english, tr, translate
 from apneaviewer.training.case import LEAST_MINUTES, MOST_MINUTES
 from apneaviewer.training.lessons import Lesson, own_lessons_folder
 from apneaviewer.training.levels import Level
 from apneaviewer.training.progress import Record
 
+_GUEST = english("Guest")
+"""Progress is kept under the English name, so that it stays when the language changes."""
 _LONGEST_NAME = 80
 
 
@@ -41,7 +43,7 @@ class Home(QWidget):
         name_edit = self.name.lineEdit()
         assert name_edit
         self.name_edit = name_edit
-        name_edit.setPlaceholderText(tr("Guest"))
+        name_edit.setPlaceholderText(translate(_GUEST))
         name_edit.setMaxLength(_LONGEST_NAME)
         self.lessons = QListWidget()
         self.lessons.setSpacing(5)
@@ -135,7 +137,7 @@ class Home(QWidget):
 
     @property
     def student_name(self) -> str:
-        return self.name.currentText().strip() or self.name_edit.placeholderText()
+        return self.name.currentText().strip() or _GUEST
 
     @property
     def chosen_source(self) -> Level | Scoring:

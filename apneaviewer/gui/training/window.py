@@ -171,7 +171,12 @@ class TrainingWindow(Desk):
 
     def _show_progress(self) -> None:
         self.progress.refresh()
-        self.turn_to(self.progress, tr("Progress of {name}").format(name=self.student.record.student))
+        self.turn_to(
+            self.progress,
+            tr("Progress of {name}").format(
+                name=self.home.name.currentText().strip() or self.home.name_edit.placeholderText()
+            ),
+        )
 
     def _start_lesson(self) -> None:
         def show(staged: StagedLesson) -> None:
