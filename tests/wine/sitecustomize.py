@@ -1,9 +1,12 @@
 """What Wine 8 lacks, made up for at the start of each Python that the tests run under it."""
 
+import _winapi
+
 import numpy as np
 from PySide6.QtGui import QGuiApplication
 
 QGuiApplication.setDesktopSettingsAware(False)  # or Qt asks for a theme service that Wine does not have
+del _winapi.CopyFile2  # shutil then copies files by itself
 
 
 def _by_parts(real_function, complex_function):
