@@ -13,8 +13,10 @@ from apneaviewer.gui.common.actions import MenuItems, make_action
 from apneaviewer.gui.common.keyboard import key_name
 from apneaviewer.gui.dialogs.analysis_options import AnalysisOptionsDialog
 from apneaviewer.gui.dialogs.positions import CorrectPositionDialog, PositionCodesDialog
+from apneaviewer.gui.state.session import Session
+from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.gui.traces.markers import Marker, MarkerKind
-from apneaviewer.gui.workbench import Workbench
+from apneaviewer.gui.traces.view import TraceView
 from apneaviewer.model import AnalysisOptions, ApneaViewerError, Part, Span
 from apneaviewer.model.language import english, tr, translate
 from apneaviewer.study.position_codes import remember_codes
@@ -23,10 +25,10 @@ from apneaviewer.study.position_codes import remember_codes
 class MarkerController(QObject):
     """In a review these are edits, which are saved and can be undone. Otherwise they last until the night is closed."""
 
-    def __init__(self, window: QWidget, bench: Workbench) -> None:
+    def __init__(self, window: QWidget, session: Session, pane: TraceView, viewport: Viewport) -> None:
         super().__init__(window)
-        self._window, self._session, self._pane = window, bench.session, bench.traces
-        self._viewport = bench.viewports.breathing
+        self._window, self._session, self._pane = window, session, pane
+        self._viewport = viewport
         self._held: Marker | None = None
         self._grip_s = 0.0
         """From the held marker to the mouse."""

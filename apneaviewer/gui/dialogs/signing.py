@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
 
 from apneaviewer.analysis.summary import Summary
 from apneaviewer.gui.common.form import FormDialog, faint_label, plain_label, resize_within_screen
-from apneaviewer.gui.panels.cautions import IndexWithCautions
+from apneaviewer.gui.dialogs.cautions import IndexWithCautions
 from apneaviewer.model.clock import format_date_and_time
 from apneaviewer.model.language import tr, translate
 from apneaviewer.review.review import Review

@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.summary.clicked.connect(lambda: self.docks.bring_up("indices"))
         self.commands = commands = Commands(self, session, controllers, preferences, self.docks, self.side_windows)
         commands.reset_wanted.connect(self.reset_preferences)
-        self.markers = MarkerController(self, self.workbench)
+        self.markers = MarkerController(self, session, self.workbench.traces, self.workbench.viewports.breathing)
         self.menus = Menus(self.menuBar(), session, commands, self.workbench, controllers, preferences, self.markers)
         self.tools = ToolBar(session, commands, self.menus, self.workbench)
         self.status = StatusBar(controllers, commands.cancel)
