@@ -52,7 +52,9 @@ class Effort:
             )
         elif level < _LEAST_EFFORT:
             kind = EpisodeType.CENTRAL_APNEA
-            finding = english("The belts showed no breathing effort: {level} % of baseline, where effort is {least} %.")
+            finding = english(
+                "The belts showed no breathing effort: they moved {level} % of baseline; effort starts at {least} %."
+            )
         elif self._airflow.rules.for_children and _is_absent(late, early):
             kind = EpisodeType.MIXED_APNEA
             finding = english("Effort went on at first, at {early} % of baseline, then fell away to {late} %.")
