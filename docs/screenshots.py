@@ -14,6 +14,7 @@ def main() -> None:
     application = ensure_application(headless=True)
     from PySide6.QtTest import QTest
 
+    from apneaviewer.gui.dialogs.report import ReportDialog
     from apneaviewer.gui.shell.window import MainWindow
     from apneaviewer.gui.training.window import TrainingWindow
     from apneaviewer.review.review import Review
@@ -47,6 +48,12 @@ def main() -> None:
     save(window, "review.png")
 
     window.menus.set_theme("light")
+    report = ReportDialog(session.study, session.current, session.reference, window)
+    report.show()
+    QTest.qWait(3000)
+    report.grab().save(str(IMAGES / "report.png"))
+    report.reject()
+
     window.controllers.detection.run("spo2-poles")
     wait(window)
     session.set_review(None)
