@@ -50,8 +50,14 @@ class User:
 
         self.answer(type_text)
 
-    def start_review(self, name="scorer"):
-        self.type_into_dialog(name)
+    def start_review(self, name="scorer", source=None):
+        def fill_in(dialog):
+            if source:
+                dialog.source_box.setCurrentIndex(dialog.source_box.findText(source, Qt.MatchFlag.MatchStartsWith))
+            QTest.keyClicks(dialog.focusWidget(), name)
+            QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+
+        self.answer(fill_in)
         self.press("Ctrl+R")
 
     def point_at(self, time_s, row=0):

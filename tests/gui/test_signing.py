@@ -131,7 +131,7 @@ def test_a_canceled_interpretation_is_offered_again(scorer):
 
 def test_a_review_that_starts_from_a_signed_one_takes_no_signature_along(scorer):
     sign_both(scorer)
-    scorer.start_review("second")
+    scorer.start_review("second", source=scorer.session.current_name)
     review = scorer.session.review
     assert not review.locked
     assert not review.source.is_signed

@@ -28,6 +28,9 @@ class ExportController(QObject):
         self._viewport = viewport
         self._window, self._session, self._banners = window, session, banners
         self.workers = Workers(self, threads=1)
+        self._typed_details: dict[str, str] = {}
+        """What was typed of the patient for this night's last report. It is stored nowhere."""
+        session.opened.connect(self._typed_details.clear)
 
     def _scoring(self) -> Scoring:
         return self._session.study.as_analyzed(self._session.current or Scoring(""))
@@ -95,7 +98,9 @@ class ExportController(QObject):
 
         session, scoring = self._session, self._scoring()
         dialog = ReportDialog(session.study, scoring, session.reference, self._window)
+        dialog.patient.fill(self._typed_details)
         run_dialog(dialog)
+        self._typed_details.update(dialog.patient.texts())
         if dialog.patient.keep.isChecked():
             session.set_patient(dialog.patient.details().applied_to(session.recording).patient)
         if session.editable and session.review and session.review.scoring is session.current:

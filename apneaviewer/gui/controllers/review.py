@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from apneaviewer.detectors import DEFAULT_DETECTOR
+from apneaviewer.detectors.registry import LEARNED_DETECTOR
 from apneaviewer.gui.common.banner import Banners
 from apneaviewer.gui.controllers.saving import SaveController
 from apneaviewer.gui.dialogs.audit import AuditDialog
@@ -14,7 +16,7 @@ from apneaviewer.gui.dialogs.start_review import StartReviewDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.model import ApneaViewerError, Origin, RuleSet
+from apneaviewer.model import ApneaViewerError, Origin, RuleSet, Scoring
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import data_folder
 from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
@@ -27,8 +29,17 @@ _TOPIC = "review"
 
 
 def own_review(reviews: NightReviews, scorer: str) -> StoredReview | None:
-    """The one to go on with: this user's, or the newest if the user has not given a name yet."""
-    return next((stored for stored in reviews.sound if not scorer or stored.scorer == scorer), None)
+    """The one to go on with: this user's, or the newest if the user has not given a name yet.
+
+    A user who has none, as a physician has not, gets the newest that was signed off.
+    """
+    own = (stored for stored in reviews.sound if not scorer or stored.scorer == scorer)
+    signed = (stored for stored in reviews.sound if _is_signed(stored.document.scoring))
+    return next(chain(own, signed), None)
+
+
+def _is_signed(scoring: Scoring | None) -> bool:
+    return bool(scoring and scoring.review and scoring.review.signed_at)
 
 
 class ReviewController(QObject):
@@ -144,7 +155,10 @@ class ReviewController(QObject):
             s for s in session.scorings.values() if s.is_timed and not s.is_draft and s.name != self._source_lane
         ]
         taken = {scoring.review.scorer: name for name, scoring in session.scorings.items() if scoring.review}
-        dialog = StartReviewDialog(self._preferences.choices.scorer, sources, session.current_name, taken, self._window)
+        detected = session.scorings.get(DEFAULT_DETECTOR) or session.scorings.get(LEARNED_DETECTOR)
+        # A second opinion should not begin from the first unless the scorer asks for that.
+        offered = detected.name if detected and _is_signed(session.current) else session.current_name
+        dialog = StartReviewDialog(self._preferences.choices.scorer, sources, offered, taken, self._window)
         if not dialog.ask():
             return
         self._preferences.change(scorer=dialog.scorer())
@@ -159,9 +173,9 @@ class ReviewController(QObject):
         labels = [channel.label for channel in session.recording.channels]
         review = Review.start(dialog.scorer(), source, session.study.vitals, session.hypnogram, labels)
         review.scoring = replace(review.scoring, options=session.options)
-        detected = session.scorings.get(DEFAULT_DETECTOR)
         # By which adult rule another's scoring was made is unknown, but a child's bands apply to any scoring.
-        if detected and detected.provenance and (source is None or RuleSet.of(detected).for_children):
+        follows_detector = source is None and DEFAULT_DETECTOR in session.scorings
+        if detected and detected.provenance and (follows_detector or RuleSet.of(detected).for_children):
             review.scoring = with_rules_of(review.scoring, detected.provenance)
         try:
             path = review_path(session.recording, dialog.scorer())

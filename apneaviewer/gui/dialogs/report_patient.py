@@ -1,5 +1,7 @@
 """The report's fields for the patient."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGroupBox, QLineEdit
 
@@ -52,9 +54,16 @@ class PatientGroup(QGroupBox):
         self.keep.setEnabled(recording.path is not None)
         form.addRow(self.keep)
 
+    def texts(self) -> dict[str, str]:
+        return {key: field.text().strip() for key, field in self.fields.items()}
+
+    def fill(self, texts: Mapping[str, str]) -> None:
+        for key, text in texts.items():
+            self.fields[key].setText(text)
+
     def details(self) -> PatientDetails:
         """Raises ApneaViewerError for a value that cannot be true."""
-        return PatientDetails(**{key: field.text().strip() for key, field in self.fields.items()})
+        return PatientDetails(**self.texts())
 
     def store(self) -> None:
         """Write or delete the study's file, as the check box says. Raises ApneaViewerError if that fails."""

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMen
 from apneaviewer.detectors import get_detector
 from apneaviewer.gui.dialogs.detector_settings import DetectorSettingsDialog
 from apneaviewer.gui.dialogs.learn import LearnDialog
+from apneaviewer.gui.state.preferences import Preferences
+from apneaviewer.model import CHILD, RuleSet
 
 
 def button(parent, text):
@@ -110,3 +112,12 @@ def test_a_review_stores_the_digest_and_not_the_path_and_a_lost_model_offers_the
     user.click_banner("Score with the AASM Rules")
     user.wait()
     assert "aasm" in user.session.scorings
+
+
+def test_a_childs_review_of_an_imported_scoring_keeps_the_childrens_bands_under_a_model(new_user, lab, night):
+    childrens = {"aasm": {"rules": "child"}}
+    Preferences().change(default_detector="learned", model=str(lab.path), detector_settings=childrens)
+    user = new_user()
+    user.open(night)
+    user.start_review(source=user.session.reference_name)
+    assert RuleSet.of(user.session.review.scoring) == CHILD

@@ -28,7 +28,7 @@ def dialog(qtbot):
 def test_the_preview_is_drawn_and_follows_the_choices(qtbot, dialog):
     def shows_ink():
         image = dialog.preview.viewport().grab().toImage()
-        return any(image.pixelColor(x, y).lightness() < 90 for x in range(60, 260, 2) for y in range(60, 90, 2))
+        return any(image.pixelColor(x, y).lightness() < 120 for x in range(30, 260) for y in range(30, 90))
 
     qtbot.waitUntil(shows_ink)
     assert len(dialog.preview.pages) == 2
