@@ -66,14 +66,18 @@ class Inspector(QTextBrowser):
             else ""
         )
 
+    def _worded(self, sentence: str) -> str:
+        return escape(self._session.recording.localized(translate(sentence)))
+
     def _scoring(self) -> list[str]:
         session, scoring = self._session, self._session.current
         parts = []
         if scoring:
             parts.append(f"<b>{escape(translate(scoring.name))}</b>")
             if (made := scoring.provenance) and made.detector and made.channels:
-                parts.append(escape(tr("Scored from {channels}.").format(channels=", ".join(made.channels.values()))))
-            parts += [escape(translate(note)) for note in scoring.current_notes]
+                channels = session.recording.localized(", ".join(made.channels.values()))
+                parts.append(escape(tr("Scored from {channels}.").format(channels=channels)))
+            parts += [self._worded(note) for note in scoring.current_notes]
         if session.editable:
             hint = tr("Space accepts and moves on, X rejects, a drag adds an episode. Press ? for every key.")
             if session.recording.channel(Role.EEG):
@@ -85,8 +89,8 @@ class Inspector(QTextBrowser):
     def _evidence(self, measured: Episode | None, lead: str = "") -> list[str]:
         if not measured or not measured.evidence or self._session.blind:
             return []
-        findings = "<br>".join(f"• {escape(translate(finding))}" for finding in measured.evidence.findings)
-        return [f"{self._faint(lead)} {escape(translate(measured.evidence.verdict))}", findings]
+        findings = "<br>".join(f"• {self._worded(finding)}" for finding in measured.evidence.findings)
+        return [f"{self._faint(lead)} {self._worded(measured.evidence.verdict)}", findings]
 
     def _stretch(self, span: Span) -> list[str]:
         session, measured = self._session, self._session.measure(span)
@@ -95,7 +99,8 @@ class Inspector(QTextBrowser):
         when = f"{format_time(span[0], session.recording.clock)}, {format_number(span[1] - span[0])} s"
         hint = tr("A type key (O, C, M, H …) makes it an episode.") if session.editable else ""
         if hint and session.dragged_channel:
-            hint += " " + tr("B makes it an artifact of {channel} alone.").format(channel=session.dragged_channel)
+            channel = session.recording.localized(session.dragged_channel)
+            hint += " " + tr("B makes it an artifact of {channel} alone.").format(channel=channel)
         return [f"<b>{escape(title)}</b> {self._faint(when)}", *self._evidence(measured), self._faint(hint)]
 
     def _episode(self, entry: Entry) -> list[str]:
@@ -120,7 +125,8 @@ class Inspector(QTextBrowser):
             facts += [tr("a close call")] * is_doubtful(episode)
             status = tr("accepted in bulk") if episode.in_bulk else translate(episode.status.label)
             facts += [status] * (episode.status is not Status.UNREVIEWED)
-        return facts + [tr("picked for the report")] * episode.picked + [episode.channel] * bool(episode.channel)
+        channel = self._session.recording.localized(episode.channel)
+        return facts + [tr("picked for the report")] * episode.picked + [channel] * bool(channel)
 
     def _reasons(self, entry: Entry) -> list[str]:
         episode = entry.episode
@@ -129,7 +135,8 @@ class Inspector(QTextBrowser):
         if episode.type is EpisodeType.ARTIFACT:
             alone = tr("Only {channel} is spoiled here. Episodes in this time still count.")
             whole = tr("This time is left out of the hours, with the episodes in it.")
-            return [escape(alone.format(channel=episode.channel) if episode.channel else whole)]
+            channel = self._session.recording.localized(episode.channel)
+            return [escape(alone.format(channel=channel) if channel else whole)]
         if not episode.type.is_respiratory and episode.type is not EpisodeType.RERA:
             return []
         measured = self._session.measure((episode.onset_s, episode.end_s))
