@@ -9,6 +9,7 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+from babel import localedata
 from babel.messages import Catalog
 from babel.messages.pofile import write_po
 
@@ -80,6 +81,9 @@ def save(language: str, catalog: Catalog) -> None:
 
 
 def main(new_languages: list[str]) -> None:
+    for code in new_languages:
+        if not (code.isalpha() and code.islower() and localedata.exists(code)):
+            sys.exit(f"{code}: not the code of a language, such as fr or de")
     texts = marked_texts()
     for language in sorted({*languages(), *new_languages} - {"en"}):
         catalog = updated(language, texts)
