@@ -3,9 +3,8 @@
 import codecs
 import re
 import unicodedata
-from itertools import pairwise
-from typing import Any
 
+from apneaviewer.formats.common.code_pages import Guess, guess_code_page
 from apneaviewer.model.language import english
 
 _MARKS = (
@@ -15,17 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
-_OTHER_PAGES = (
-    "cp1250", "cp1252", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp866", "koi8_r",
-    "cp932", "gb18030", "euc_kr", "cp950",
-)  # fmt: skip
-_ASCII = bytes(range(128))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_SMALL, _CAPITAL = "áàâäçèéêìíîïñòóôöùúûü", "ÉÈÄÖÜ"
-_USUAL_LETTER = re.compile(f"[{_SMALL}{_CAPITAL}ßµ°]")
-_USUAL_SIGN = re.compile(r"(?:[ãõåøæ²³’]|(?<![A-Za-z])[–—‘“”«»€±·×…ÁÀÍÓÚÑÇÅØÆ\xa0])(?![^\0-\x7f])")
-_ODD_SPELLING = re.compile(rf"(?<=[a-z])[{_CAPITAL}]|(?<=[A-Z]{{2}})[{_SMALL}]|(?<=[^\0-\x7f])[{_SMALL}]")
 
 
 def decode_field(data: bytes) -> str:
@@ -52,55 +41,29 @@ def decode_text(data: bytes) -> str:
     """A whole text file, in Unicode or in a legacy code page."""
     if encoding := unicode_encoding(data):
         text = data.decode(encoding, errors="replace")
-    elif page := _code_page(data):
-        text = data.decode(page, errors="replace")
+    elif guess := _code_page(data):
+        text = data.decode(guess.page, errors="replace")
     else:
         text = data.decode(errors="surrogateescape")
         text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
     return text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _code_page(data: bytes) -> str | None:
+def _code_page(data: bytes) -> Guess | None:
     """None for UTF-8, even with a few stray bytes in it."""
     strays = 0 if data.isascii() else len(_STRAY_BYTE.findall(data.decode(errors="surrogateescape")))
     if not strays or strays <= len(re.findall(rb"[\xc2\xc3][\x80-\xbf]", data)):
         return None
-    lines = b"\n".join(dict.fromkeys(line for line in data[:1_000_000].splitlines() if not line.isascii())) or data
-    western = max(_CODE_PAGES, key=lambda page: _plausibility(lines.decode(page, "replace")))
-    return western if _is_western(lines, western) else _detected_page(lines) or western
-
-
-def _is_western(data: bytes, page: str) -> bool:
-    """The library needs more text than a scoring has to tell the Western pages apart, so usual letters decide."""
-    return 3 * _plausibility(data.decode(page, "replace")) > 2 * len(data.translate(None, _ASCII))
-
-
-def _detected_page(data: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[A-Za-z ]*(?:[\x80-\xff]+[A-Za-z @\[-`{-~]*)+", data[:20_000]))
-    matches = [match for match in from_bytes(words, cp_isolation=list(_OTHER_PAGES)) if match.encoding in _OTHER_PAGES]
-    tied = [match for match in matches if match.chaos <= matches[0].chaos + 0.01]
-
-    def rank(match: Any) -> tuple[float, int, int]:
-        """Of those that the library finds equally sound: its language, few capitals within words, the commoner page."""
-        capitals = sum(before.islower() and letter.isupper() for before, letter in pairwise(str(match)))
-        return -match.coherence, capitals, _OTHER_PAGES.index(match.encoding)
-
-    return min(tied, key=rank).encoding if tied else None
-
-
-def _plausibility(text: str) -> int:
-    return len(_USUAL_LETTER.findall(text)) + len(_USUAL_SIGN.findall(text)) - len(_ODD_SPELLING.findall(text))
+    return guess_code_page(data)
 
 
 def encoding_doubt(data: bytes) -> str | None:
     """Says so if the code page had to be guessed from the letters of another language."""
-    page = None if unicode_encoding(data) else _code_page(data)
-    if not page or (page in _CODE_PAGES and _is_western(data, page)):
+    guess = None if unicode_encoding(data) else _code_page(data)
+    if not guess or guess.is_sure:
         return None
     text = english("Its text was read as {page}, which may be wrong. If letters look garbled, save it as UTF-8.")
-    return text.format(page=page)
+    return text.format(page=guess.page)
 
 
 def looks_like_text(start: bytes) -> bool:
