@@ -13,7 +13,7 @@ from apneaviewer.formats.common.source import Source
 from apneaviewer.formats.edf.header import read_edf_header
 from apneaviewer.formats.edf.scoring import is_resmed_events
 from apneaviewer.formats.joining import merged
-from apneaviewer.formats.parts import Folder, night_stem
+from apneaviewer.formats.parts import Folder, leading, night_stem
 from apneaviewer.formats.readers import EDF, SCORING_SUFFIXES, Context, is_recording
 from apneaviewer.formats.reading import checked, read_night, read_recording, read_unchecked, with_stages_of
 from apneaviewer.formats.vendors.domino import is_domino, stated_starts
@@ -97,10 +97,12 @@ def _domino_scorings(recording: Recording, files: list[Path]) -> Iterator[Path]:
                     yield path
 
 
-def _whole_axis(recording: Recording) -> tuple[Recording, float]:
+def _whole_axis(recording: Recording, folder: Folder) -> tuple[Recording, float]:
     """The night of which the recording is one part, as far as a scoring needs it, and where that night starts."""
     edges = [0.0, recording.duration_s, *(edge for part in recording.other_parts for edge in part)]
-    start = recording.start and recording.start + timedelta(seconds=min(edges))
+    # The clocks may have changed since the first part, so its start cannot be worked out from this one's.
+    pieces = folder.pieces_of(recording.path) if recording.path and min(edges) < 0 else []
+    start = leading(pieces)[0].start if pieces else recording.start
     return replace(recording, start=start, duration_s=max(edges) - min(edges), other_parts=()), min(edges)
 
 
@@ -108,7 +110,8 @@ def _companions(recording: Recording) -> list[_Companion]:
     if recording.path is None:
         return []
     own = {file.name for file in recording.files}
-    files = [path for path in Folder(recording.path.parent).files if path.name not in own]
+    folder = Folder(recording.path.parent)
+    files = [path for path in folder.files if path.name not in own]
     found = []
     for offset_s, part in recording.parts or ((0.0, recording),):
         assert part.path
@@ -118,7 +121,7 @@ def _companions(recording: Recording) -> list[_Companion]:
         of_parts = [path.stem for path in files if night_stem(path) == stem != path.stem]
         for path in _named_after(stem, files):
             if not any(_shares_name(path, other) for other in of_parts):
-                found.append(_Companion(path, *_whole_axis(recording), path.name))
+                found.append(_Companion(path, *_whole_axis(recording, folder), path.name))
     if bids := _BIDS_SIGNALS.fullmatch(recording.path.stem):
         found += [_Companion(path, recording, 0.0, path.name) for path in files if path.name == f"{bids[1]}_events.tsv"]
     found += [_Companion(path, recording, 0.0, _DEVICE_SERIES) for path in _resmed_events(recording, files)]

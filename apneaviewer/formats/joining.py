@@ -130,6 +130,8 @@ def whole_night(pieces: list[Piece], read: Read) -> Recording:
     warnings.append(english("The night was joined from {count} parts.").format(count=len(parts)))
     if any(piece.by_number for piece in main):
         warnings.append(english("The parts all state the same start, so they were laid end to end by their numbers."))
+    if any(piece.clock_change for piece in main):
+        warnings.append(english("The clocks changed in this night. The later parts were moved to match."))
     if gaps:
         warnings.append(
             english("The recording has {count} gap(s), which are left out of the hours.").format(count=len(gaps))

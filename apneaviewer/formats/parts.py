@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
+from apneaviewer.formats.common.clock_changes import change_at_seam
 from apneaviewer.formats.common.source import Source
 from apneaviewer.formats.edf.header import EdfHeader, read_edf_header
 from apneaviewer.formats.readers import EDF, RECORDING_SUFFIXES, is_recording
@@ -20,6 +21,7 @@ _COUNTED = re.compile(
     r"(?i)(.+?)[-_. ]*(?:\[[0-9]{3}\]|(?<![a-z])(?:part|seg|segment|teil|parte|partie)[-_ ]?[0-9]{1,3})"
 )
 _NUMBER = re.compile("[0-9]+")
+_YEAR_LAST = re.compile(r"(?<![0-9])[0-9]{1,2}[-._][0-9]{1,2}[-._](19|20)[0-9]{2}(?![0-9])")
 _LONGEST_PAUSE_S = 4 * 3600.0
 _LONGEST_SEAM_S = 120.0
 """Between files that only their times show to belong together. With a longer pause they may be two patients'."""
@@ -37,6 +39,8 @@ class Piece:
     """Pieces of one kind follow each other. Pieces of different kinds were recorded at the same time."""
     by_number: bool = False
     """Its header's time was of no use, so it was laid after the piece before it."""
+    clock_change: timedelta = timedelta()
+    """By how much the clock had been set when it began. `start` is on the clock of the night's first piece."""
 
     @property
     def end(self) -> datetime:
@@ -135,6 +139,9 @@ class Folder:
         for file in sorted(self.files, key=lambda file: list(map(int, _NUMBER.findall(file.name)))):
             if file.suffix.lower() in EDF.suffixes:
                 families[_family(file)].append(file)
+        for family in families.values():
+            if len(family) > 1 and _YEAR_LAST.search(family[0].name):  # such names do not sort by time
+                family.sort(key=lambda file: read[0].start if (read := _edf_piece(file)) else datetime.min)
         return families
 
     def _series(self, path: Path) -> list[Piece]:
@@ -149,15 +156,17 @@ class Folder:
         longest_s = max(longest_s, 1800.0 * is_known_patient)
         pieces, at = [own[0]], family.index(path)
         for neighbors, is_later in ((family[at + 1 :], True), (family[:at][::-1], False)):
-            last = own[0]
+            last, change = own[0], timedelta()
             for file in neighbors:
                 if not (other := _edf_piece(file)) or _montage(other[1]) != _montage(own[1]):
                     break
-                pause = other[0].start - last.end if is_later else last.start - other[0].end
-                if not -_OVERLAP_S <= pause.total_seconds() <= longest_s:
+                earlier, later = (last, other[0]) if is_later else (other[0], last)
+                step = change_at_seam(earlier.start, earlier.end, later.start)
+                if not -_OVERLAP_S <= (later.start - earlier.end - step).total_seconds() <= longest_s:
                     break
-                pieces.append(last := other[0])
-        return pieces
+                last, change = other[0], change + (step if is_later else -step)
+                pieces.append(replace(last, clock_change=change))
+        return _on_first_clock(pieces)
 
     @cached_property
     def _domino_pieces(self) -> list[Piece]:
@@ -181,9 +190,18 @@ def leading(pieces: list[Piece]) -> list[Piece]:
     return [piece for piece in pieces if piece.kind == chosen]
 
 
+def _on_first_clock(pieces: list[Piece]) -> list[Piece]:
+    first = min(pieces, key=lambda piece: piece.start - piece.clock_change)
+    changes = [piece.clock_change - first.clock_change for piece in pieces]
+    return [replace(p, start=p.start - change, clock_change=change) for p, change in zip(pieces, changes, strict=True)]
+
+
 def _family(path: Path) -> str:
+    """The first part may have no number, as in `night.edf` and `night_2.edf`."""
     stem = night_stem(path)
-    return f"{stem}/{path.suffix}" if stem != path.stem else _NUMBER.sub("0", path.name)
+    if stem != path.stem:
+        return f"{stem}/{path.suffix}"
+    return re.sub(r"[-_ ]*\(?0\)?$", "", _NUMBER.sub("0", stem)) + path.suffix
 
 
 def _montage(header: EdfHeader) -> object:

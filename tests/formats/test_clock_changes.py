@@ -1,13 +1,14 @@
 """Nights in which the clocks change. Each row is made from the seconds that really passed."""
 
+import time
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
-from apneaviewer import read_recording, read_scoring
+from apneaviewer import open_study, read_recording, read_scoring
 from apneaviewer.model import Channel, Recording
-from tests.formats.made import put, timed
+from tests.formats.made import edf_bytes, put, timed
 
 NIGHTS = {
     "europe back": (datetime(2024, 10, 27, 1, 50), 4200, -1),
@@ -73,3 +74,47 @@ def test_a_scoring_that_shows_no_change_on_such_a_night_says_so(tmp_path):
     scoring = read_scoring(path, recording_of("europe back"))
     assert [e.onset_s for e in scoring.episodes] == [300, 4500]
     assert "off by an hour" in scoring.notes[0]
+
+
+@pytest.mark.parametrize("name", NIGHTS)
+def test_the_newest_row_may_come_first(tmp_path, name):
+    rows = "".join(f"{stamp(name, t, FORMS[1])},{80 + t // 600}\n" for t in reversed(range(0, LENGTH_S, 4)))
+    recording = read_recording(put(tmp_path / "a.csv", f"Time,SpO2\n{rows}"))
+    np.testing.assert_equal(recording.channels[0].read().values, 80 + np.arange(0, LENGTH_S, 4) // 600)
+
+
+@pytest.mark.parametrize("name", NIGHTS)
+def test_the_parts_of_a_night_join_across_the_change(tmp_path, name):
+    for number, t in enumerate(range(0, LENGTH_S, 1200), 1):
+        header = {"date": stamp(name, t, "%d.%m.%y"), "time": stamp(name, t, "%H.%M.%S")}
+        last = put(tmp_path / f"a[00{number}].edf", edf_bytes(records=20, record_s=60, **header))
+    start = f"<Session><RecordingStart>{NIGHTS[name][0].isoformat()}</RecordingStart></Session>"
+    put(tmp_path / "a.rml", f'<PatientStudy>{start}<Event Type="Hypopnea" Start="8000" Duration="20"/></PatientStudy>')
+    whole = open_study(last, whole_night=True)
+    assert (whole.recording.start, whole.recording.duration_s, whole.recording.gaps) == (NIGHTS[name][0], LENGTH_S, ())
+    assert "The clocks changed" in " ".join(whole.recording.warnings)
+    alone = open_study(last)
+    assert f"{alone.recording.start:%H.%M.%S}" == header["time"]
+    assert (timed(whole.reference)[0][0], timed(alone.reference)[0][0]) == (8000, 800)
+
+
+@pytest.fixture
+def in_chile(monkeypatch):
+    if not hasattr(time, "tzset"):
+        pytest.skip("the time zone cannot be set here")
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "CLT4CLST,M9.1.6/24,M4.1.6/24")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@pytest.mark.parametrize(
+    ("start", "later", "onset_s"),
+    [(datetime(2024, 4, 6, 22), "00:10:00", 11_400), (datetime(2024, 9, 7, 22), "01:10:00", 7800)],
+)
+def test_this_computers_zone_settles_a_scoring_of_few_rows(in_chile, tmp_path, start, later, onset_s):
+    recording = Recording("", (Channel.from_values("Flow", "", 1, np.zeros(20_000)),), 20_000, start)
+    scoring = read_scoring(put(tmp_path / "a.csv", f"Start,Duration,Type\n22:05:00,20,OA\n{later},20,OA\n"), recording)
+    assert [episode.onset_s for episode in scoring.episodes] == [300, onset_s]
+    assert "The clocks went" in scoring.notes[0]

@@ -1,7 +1,7 @@
 """Nights in which the clocks change. Most files give local time and do not say whether their clock followed."""
 
-import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
@@ -17,11 +17,25 @@ _DISORDER_S = 60.0
 """Rows may be out of order by this much without any change of the clock."""
 
 _WENT_BACK = english("The clocks went back an hour in this night. The rows were taken in their order.")
+_WENT_BACK_UNSEEN = english(
+    "The clocks went back an hour in this night, and the later times were moved to match. Where the order of the rows "
+    "does not settle a time in the repeated hour, it was taken as the earlier; check those."
+)
 _WENT_FORWARD = english("The clocks went forward an hour in this night. The times after that were moved to match.")
 _MAY_HAVE_CHANGED = english(
     "In some countries the clocks change in this night. The times show no change and were taken as written; "
     "check that the later ones are not off by an hour."
 )
+
+
+def _change_here(day: date) -> tuple[int, int] | None:
+    """As `_changes_on`, by this computer's own time zone."""
+    for hour in range(24):
+        moment = datetime(day.year, day.month, day.day, hour, 30)
+        with suppress(OSError, OverflowError, ValueError):
+            if abs(shift_s := moment.timestamp() - moment.replace(fold=1).timestamp()) == HOUR_S:
+                return (1 if shift_s > 0 else -1), hour
+    return None
 
 
 def _changes_on(day: date) -> tuple[int, tuple[int, ...]]:
@@ -42,8 +56,9 @@ def _changes_on(day: date) -> tuple[int, tuple[int, ...]]:
 def _candidates(first_day: date, seconds: Floats) -> Iterator[tuple[int, float]]:
     """Each direction with the start of its hour, in seconds from midnight of the first day."""
     for days in range(int(seconds.min() // DAY_S), min(int(seconds.max() // DAY_S), 30) + 1):
-        direction, hours = _changes_on(first_day + timedelta(days))
-        yield from ((direction, days * DAY_S + hour * HOUR_S) for hour in hours)
+        direction, hours = _changes_on(day := first_day + timedelta(days))
+        changes = dict.fromkeys(filter(None, (_change_here(day), *((direction, hour) for hour in hours))))
+        yield from ((direction, days * DAY_S + hour * HOUR_S) for direction, hour in changes)
 
 
 def _night_of(timeline: Timeline, recording: Recording | None) -> tuple[date | None, Span]:
@@ -61,6 +76,9 @@ def through_clock_changes(timeline: Timeline, recording: Recording | None = None
     seconds = timeline.seconds
     if timeline.utc_offset_s is not None or len(seconds) == 0:
         return timeline
+    if 4 * (np.diff(seconds) < 0).sum() > 3 * len(seconds) and seconds[0] > seconds[-1]:  # the newest row comes first
+        turned = through_clock_changes(replace(timeline, seconds=seconds[::-1]), recording)
+        return replace(turned, seconds=turned.seconds[::-1])
     day, night = _night_of(timeline, recording)
     began_s = min(night[0], seconds.min()) if abs(night[0] - seconds.min()) < DAY_S else seconds.min()
     known = list(_candidates(day, np.append(seconds, began_s))) if day else []
@@ -68,13 +86,19 @@ def through_clock_changes(timeline: Timeline, recording: Recording | None = None
         (direction, hour_s) for direction, hour_s in known if began_s < hour_s + HOUR_S and seconds.max() >= hour_s
     ]
     if (repeated := _after_repeat(seconds, [hour_s for direction, hour_s in known if direction < 0])) is not None:
-        return _noted(replace(timeline, seconds=seconds + HOUR_S * repeated), _WENT_BACK)
+        is_in_order = (np.diff(moved := seconds + HOUR_S * repeated) >= -_DISORDER_S).all()
+        return _noted(replace(timeline, seconds=moved), _WENT_BACK if is_in_order else _WENT_BACK_UNSEEN)
     for hour_s in (hour_s for direction, hour_s in known if direction > 0 and began_s < hour_s):
         later = seconds >= hour_s
         if later.any() and seconds[later].min() >= hour_s + HOUR_S:
             overshoot_s = seconds.max() - night[1]
-            if 0 < overshoot_s <= HOUR_S or _skips_just(seconds, hour_s) or _skipped_here(timeline, day, hour_s):
+            if 0 < overshoot_s <= HOUR_S or _skips_just(seconds, hour_s) or _is_here(day, 1, hour_s):
                 return _noted(replace(timeline, seconds=seconds - HOUR_S * later), _WENT_FORWARD)
+    for hour_s in (hour_s for direction, hour_s in known if direction < 0 and _is_here(day, -1, hour_s)):
+        # Few rows may show no step back. Those of a clock that did not follow would reach the recording's last hour.
+        later = seconds >= hour_s + HOUR_S
+        if recording and later.any() and seconds.max() + HOUR_S <= night[1]:
+            return _noted(replace(timeline, seconds=seconds + HOUR_S * later), _WENT_BACK_UNSEEN)
     unsettled = any(direction < 0 or not (seconds // HOUR_S == hour_s // HOUR_S).any() for direction, hour_s in known)
     return _noted(timeline, _MAY_HAVE_CHANGED) if unsettled and recording else timeline
 
@@ -111,13 +135,21 @@ def _skips_just(seconds: Floats, hour_s: float) -> bool:
     return len(before) > 0 and after.min() - before.max() <= HOUR_S + _DISORDER_S
 
 
-def _skipped_here(timeline: Timeline, day: date | None, hour_s: float) -> bool:
-    """Whether this computer's own time zone skips that hour."""
-    moment: datetime = replace(timeline, day=day).moment(hour_s + HOUR_S / 2)
-    try:
-        return time.localtime(moment.timestamp()).tm_hour != moment.hour
-    except (OSError, OverflowError, ValueError):
-        return False
+def _is_here(first_day: date | None, direction: int, hour_s: float) -> bool:
+    """Whether this computer's own time zone skips or repeats that hour."""
+    days, hour = divmod(int(hour_s // HOUR_S), 24)
+    return first_day is not None and _change_here(first_day + timedelta(days)) == (direction, hour)
+
+
+def change_at_seam(start: datetime, end: datetime, following: datetime) -> timedelta:
+    """By how much the clock was set during one part of a night, if the next starts an hour off from its end."""
+    midnight = datetime.combine(start.date(), datetime.min.time())
+    span_s = np.array([(moment - midnight).total_seconds() for moment in (start, end)])
+    for direction, hour_s in _candidates(start.date(), span_s):
+        is_during = span_s[0] < hour_s + HOUR_S and hour_s <= span_s[1] + _DISORDER_S
+        if is_during and abs((following - end).total_seconds() - direction * HOUR_S) <= _DISORDER_S:
+            return timedelta(hours=direction)
+    return timedelta()
 
 
 def lengths_between(onsets: Timeline, ends: Timeline, recording: Recording | None) -> Floats:
