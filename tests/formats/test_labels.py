@@ -18,6 +18,7 @@ from tests.formats.made import put, timed
         (EpisodeType.HYPOPNEA, "Hypopnea with arousal|Hypopnea 4%|Hypopnea (AASM 1A)|Hypopnoe mit Entsättigung"),
         (EpisodeType.RERA, "RESP-RERA|Respiratory Event - RERA"),
         (EpisodeType.AROUSAL, "AROUSAL-APNEA|Arousal - Respiratory Event|Arousal after hypopnea"),
+        (EpisodeType.HYPOPNEA, "Hypopnea, no arousal|Hypopnoen|Nasal Pressure: Hypopnea"),
         (EpisodeType.DESATURATION, "DESAT|Desaturation - Min 91.6 % - Drop 3.1 %"),
         (EpisodeType.LEG_MOVEMENT, "Limb movement (left)|PLM-LM|LM - Isolated|Beinbewegung"),
         (EpisodeType.ARTIFACT, "SIGNAL-ARTIFACT|artifact:SpO2|Artefakt"),

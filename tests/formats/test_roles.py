@@ -11,9 +11,9 @@ from apneaviewer.model import ApneaViewerError, Channel, Recording, Role
 
 LABELS = {
     Role.THERMAL_FLOW: "Flow|Resp N|Resp (nasal)|AIRFLOW|NEW AIR|Flow Patient|Thermistance|Atemfluss|Flujo|Flusso"
-    "|Therm|TFlow|PSG_THER|NEWAIR",
+    "|Therm|T-Flow|Flow_TH|TFlow|PSG_THER|NEWAIR",
     Role.NASAL_PRESSURE: "Nasal Pressure|Pression nasale|Staudruck|Cánula|Pressione nasale"
-    "|CanFlow|NASAL P|nas_pres|PSG_CAN",
+    "|CanFlow|NASAL P|Nasal Pr|P-Flow|Flow_DR|Pnasal|N Press|nas_pres|PSG_CAN",
     Role.PAP_FLOW: "Flow.40ms|CPAP Flow",
     Role.THORAX: "ribcage|Resp C|Resp (chest)|THOR RES|CHEST|Effort THO|Tórax|Torace|Brust|VTH",
     Role.ABDOMEN: "abdo|Resp A|Resp (abdominal)|ABDO RES|ABD|Addome|Bauch|VAB",

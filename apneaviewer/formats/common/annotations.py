@@ -38,7 +38,7 @@ _EARLIEST_LIGHTS_ON_S = 3600.0
 _VERDICT_SIGNS = {True: "+", False: "-", None: "?"}
 _WINDOW = re.compile(r"Window ([-+?]) (.*)", re.DOTALL)
 _STATED_DURATION = re.compile(
-    r"(?i)(?:\s-\s*)?\bdur(?:ation)?\s*[:=]\s*([0-9]+(?:[.,][0-9]+)?)\s*s(?:ec(?:onds?|s)?)?\b\.?"
+    r"(?i)(?:\s[-–]\s*)?\bdur(?:ation)?\s*[:=]\s*([0-9]+(?:[.,][0-9]+)?)\s*s(?:ec(?:onds?|s)?)?\b\.?"
 )
 
 

@@ -8,8 +8,10 @@ from apneaviewer.formats.common.mapped_labels import Meaning, label_key, mapped_
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.model import EpisodeType, Position, Stage
 
-_APNEA = "apn(?:ea|oea|ee|oe)[ns]?"
-_HYPOPNEA = "(?:hypo|hipo|ipo)(?:a?pn)(?:ea|oea|ee|oe)[ns]?|hyp|hypo"
+_PLURAL = "(?:s|n(?!o$))?"
+"""Not the `n` of `Hypopnea, no arousal`, whose `o` would then stand for obstructive."""
+_APNEA = f"apn(?:ea|oea|ee|oe){_PLURAL}"
+_HYPOPNEA = f"(?:hypo|hipo|ipo)(?:a?pn)(?:ea|oea|ee|oe){_PLURAL}|hyp|hypo"
 _SUBTYPES = {
     "obstructive_": "obstru[ck]tiv(?:e|a|o)?|ostruttiv[ao]|obstr?|obs|o",
     "central_": "[cz]entrale?|cent|cen|clearairway|c",
@@ -79,7 +81,7 @@ _ARTIFACT = re.compile(
 # The words around a type that leave it what it is, and those that put it in doubt.
 _LEAD = re.compile(
     rf"(?:{_RESPIRATORY_EVENT}|resp|respiratory|respiration|breathing|flow|sdb|psg|events?|evento|evenement|ereignis"
-    r"|type|scored|manual|auto|aasm|user)+"
+    r"|airflow|nasal|pressure|cannula|thermistor|type|scored|manual|auto|aasm|user)+"
 )
 _TAIL = re.compile(
     r"(?:with|w|without|wo|associated|followed|and|in|during|mit|ohne|avec|sans|con|sin|senza|arousal|desat\w*|aasm"
@@ -164,7 +166,7 @@ def _within(label: str) -> Meaning | None:
             meaning = _whole(name)
             if not isinstance(meaning, EpisodeType) or meaning is EpisodeType.RESPIRATORY_EVENT:
                 continue
-            is_spelled_out = re.search("pn|rera|desat|sattigung|arousal|cheyne|periodi", name)
+            is_spelled_out = re.search("pn|rera|desat|sattigung|arousal|cheyne|periodi|clearairway", name)
             if first and meaning in (EpisodeType.DESATURATION, EpisodeType.AROUSAL) and "resp" in words[0]:
                 continue  # what came of a respiratory event is not its type
             if (is_spelled_out and stop in clause_ends) or ((is_spelled_out or len(name) == 2) and _TAIL.match(tail)):

@@ -13,8 +13,9 @@ _DECOYS = re.compile(
     r"|stat(us)?\b|quality|phase|leak|fuite|transit|amplitude|(resp\w*|breath\w*) (rate|freq)|freq\w* resp|atemfreq"
 )
 _RATE_UNITS = re.compile(r"b?pm|rpm|(1|tr|br|breaths) min|min 1")
-_PRESSURE = r"press|pres\b|presion|druck|c[aá]nn?ul|kanul|brille|lunette|ptaf|\b(npt?|can)\b|canflow|nasal p$"
-_THERMAL = r"therm|term[io]|\b(ther|tflow)\b"
+_PRESSURE = r"press|pres\b|presion|druck|c[aá]nn?ul|kanul|brille|lunette|ptaf|\bcan\b|canflow"
+_NASAL_PRESSURE = r"^(npt?\b|n ?pre(ss?(ure)?)?\b|p ?(flow|nas(al)?)\b)|\b(nasal ?pr?|flow (dr|p)|npt?)$"
+_THERMAL = r"therm|term[io]|\b(ther|th? ?flow|flow th?)\b|^oro ?nasal$"
 _PAP = r"\b(c|bi|a|x)?pap\b|\bppc\b|\bc ?flow|flow 40ms|mask"
 _FLOW = r"flow|flux|debit|fluss|flujo|flusso|\b(new)?air\b|\bnas\b|nasal|naso|\bresp n\b|\bnaf"
 
@@ -70,7 +71,8 @@ def _guess_flow(label: str, unit: str, transducer: str) -> tuple[Role, int] | No
         return (Role.PAP_FLOW, 0) if is_flow and not re.search(_PRESSURE, label) else None
     if re.search(_THERMAL, label):
         return Role.THERMAL_FLOW, 0
-    if re.search(_PRESSURE, label) and (is_flow or re.search(r"ann?ul|\bcan\b|brille|lunette|ptaf|stau|^np", label)):
+    is_nasal = is_flow or re.search(r"ann?ul|\bcan\b|brille|lunette|ptaf|stau|^np", label)
+    if re.search(_NASAL_PRESSURE, label) or (re.search(_PRESSURE, label) and is_nasal):
         return Role.NASAL_PRESSURE, 0
     if not is_flow:
         return None

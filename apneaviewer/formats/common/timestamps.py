@@ -16,7 +16,7 @@ from apneaviewer.model.language import english
 
 _CLOCK = re.compile(
     r"(?<![0-9:])([0-9]{1,3}):([0-9]{1,2})(?::([0-9]{1,2}(?:[.,][0-9]+)?))?\s*(?:([ap])\.?\s?m\b\.?)?"
-    r"(?:\s*(?:z\b|utc\b|gmt\b)?\s*(?:([+-][0-9]{2}):?([0-9]{2})?$)?)",
+    r"(?:\s*(?:z\b|utc\b|gmt\b)?\s*(?:([+-][0-9]{1,2}):?([0-9]{2})?$)?)",
     re.IGNORECASE,
 )
 _MONTHS = (
@@ -58,7 +58,8 @@ def has_clock(text: str) -> bool:
 
 
 def with_colons(text: str) -> str:
-    """`23.56.00` as `23:56:00`, for a text that is known to end in a time of day."""
+    """`23.56.00` and `20240314235600` in the usual spelling, for a text that is known to end in a time of day."""
+    text = re.sub(r"^(20\d{6})[T_ -]?(\d\d)(\d\d)(\d\d)$", r"\1 \2:\3:\4", text)
     return re.sub(r"(?i)(?<![0-9.:])(\d\d?)\.(\d\d)\.(\d\d)(?=([.,]\d+)?\s*([ap]\.?\s?m\.?)?$)", r"\1:\2:\3", text)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -16,12 +16,15 @@ from apneaviewer.formats.common.annotations import (
 )
 from apneaviewer.formats.common.clock_changes import lengths_between, onsets_on_axis
 from apneaviewer.formats.common.errors import file_error
+from apneaviewer.formats.common.labels import meaning_of
 from apneaviewer.formats.common.limits import check_duration
+from apneaviewer.formats.common.roles import guess_role
 from apneaviewer.formats.common.text import plain_words
 from apneaviewer.formats.common.timestamps import Timeline, has_clock
 from apneaviewer.formats.tables.own import is_own_table, read_own_rows
 from apneaviewer.formats.tables.table import Table, original_text
 from apneaviewer.model import (
+    EpisodeType,
     Floats,
     FormatError,
     Recording,
@@ -34,10 +37,13 @@ _ONSET = r".*\b(onset|start|starttime|begin\w*|debut|anfang\w*|startzeit|inicio|
 _TIME = r"(clock |elapsed )?(time|timestamp|datetime|date time|heure|zeit|uhrzeit|hora|ora|tempo|tiempo)( \w+)?"
 _DURATION = r".*\b(duration|dur|length|duree|dauer|duracion|durata)\b.*"
 _END = r".*\b(end|endtime|stop|offset|fin|ende|endzeit|fine|final)\b.*"
+_COUNT = r".*\b(epochs?|epoche|epoque|epoca|samples?|page|index)\b.*"
+_STAGE = r"(sleep |schlaf)?(stage|stade|stadium|stadio|fase)( (de|del) \w+)?"
+_SUBTYPE = r"sub ?(type|typ|tipo|class)|classification"
 _LABELS = (
     r"type|typ|tipo|(event|trial) ?type",
     r"(event|evenement|ereignis|evento|label|annotation|description|name|class|concept)( \w+)?",
-    r"(sleep )?(stage|stade|stadium|fase)",
+    _STAGE,
 )
 DATE_COLUMN = r"(start )?(date|datum|fecha|data|day)"
 
@@ -63,14 +69,46 @@ class UnknownColumnsError(FormatError):
 
 
 def guess_columns(table: Table) -> Columns | None:
-    day = table.find(DATE_COLUMN)
-    duration = table.find(_DURATION)
-    end = table.find(_END, skip=[duration, table.find("end date")])
-    onset = next((i for p in (_ONSET, _TIME) if (i := table.find(p, skip=[duration, end, day])) is not None), None)
-    label = next((i for p in _LABELS if (i := table.find(p, skip=[duration, end, onset])) is not None), None)
-    if onset is None or label is None or (duration is None and end is None):
+    # The number of an epoch or a sample would pass for seconds. But `epoch` is also a word for Unix time.
+    counts = [i for i in table.find_all(_COUNT) if not table.rows or re.fullmatch(r"[0-9.,]{1,8}", table.rows[0][i])]
+    duration = table.find(_DURATION, skip=counts)
+    end = table.find(_END, skip=[*counts, duration, table.find("end date")])
+    taken = [*counts, duration, end, table.find(DATE_COLUMN)]
+    onset = next((i for p in (_ONSET, _TIME) if (i := table.find(p, skip=taken)) is not None), None)
+    named = [i for pattern in _LABELS for i in table.find_all(pattern) if i not in (duration, end, onset)]
+    # `Type` may hold only a category, such as `Respiratory`, beside a column that names the episode.
+    label = None if is_own_table(table) else column_of_types(table, [*named, *table.find_all("value")])
+    label = next(iter(named), None) if label is None else label
+    if onset is None or label is None:
+        return None
+    if duration is None and end is None and not _holds_only_stages(table, label):
         return None
     return Columns(onset, label, duration, end)
+
+
+def column_of_types(table: Table, columns: Iterable[int]) -> int | None:
+    """The first of these that names a type of episode."""
+
+    def names_a_type(column: int) -> bool:
+        meanings = map(meaning_of, list(dict.fromkeys(row[column] for row in table.rows[:5000]))[:100])
+        return any(isinstance(meaning, EpisodeType) and meaning is not EpisodeType.OTHER for meaning in meanings)
+
+    return next(filter(names_a_type, columns), None)
+
+
+def _holds_only_stages(table: Table, label: int) -> bool:
+    """Stages need no duration, since each holds until the next. An oximeter's table may have a stage too."""
+    return label in table.find_all(_STAGE) and not any(guess_role(name) for name in table.header)
+
+
+def _labels(table: Table, column: int) -> list[str]:
+    """With the subtype, where that stands in a column of its own."""
+    labels = list(map(original_text, table.column(column)))
+    if (subtype := table.find(_SUBTYPE, skip=[column])) is None:
+        return labels
+    pairs = list(zip(labels, table.column(subtype), strict=True))
+    joined = {pair: both for pair in set(pairs) if meaning_of(both := " ".join(pair)) is not EpisodeType.OTHER}
+    return [joined.get(pair, pair[0]) for pair in pairs]
 
 
 def _seconds(table: Table, column: int) -> Floats:
@@ -79,10 +117,14 @@ def _seconds(table: Table, column: int) -> Floats:
         if table.rows[0][column].count(":") == 1:
             raise table.error(0, column, english("{text} could be hours or minutes first; write 0:01:30 or seconds"))
         return table.timeline(column).seconds % DAY_S
-    units = {"ms": 0.001, "msec": 0.001, "min": 60.0, "minutes": 60.0}
-    return table.numbers(column) * next(
-        (units[w] for w in plain_words(table.header[column]).split() if w in units), 1.0
-    )
+    return table.seconds(column)
+
+
+def _durations(table: Table, column: int) -> Floats:
+    """With a fraction, as in `00:18.5`, the last part can only be seconds."""
+    if re.fullmatch(r"[0-9]+:[0-9]{2}[.,][0-9]+", table.rows[0][column]):
+        table = table.with_column(column, (f"0:{cell}" for cell in table.column(column)))
+    return np.nan_to_num(_seconds(table, column))
 
 
 def _times(table: Table, columns: Columns, recording: Recording | None) -> tuple[Floats | Timeline, Floats]:
@@ -94,7 +136,7 @@ def _times(table: Table, columns: Columns, recording: Recording | None) -> tuple
     )
     onsets = timeline.seconds if timeline and is_clock else _seconds(table, columns.onset)
     if columns.duration is not None:
-        durations = np.nan_to_num(_seconds(table, columns.duration))
+        durations = _durations(table, columns.duration)
     elif columns.end is None:
         durations = np.zeros(len(onsets))
     elif timeline and is_clock:
@@ -121,7 +163,7 @@ def read_episode_table(table: Table, recording: Recording | None, columns: Colum
         raise file_error(table.path, english("the table has only {count} columns"), count=len(table.header))
     if not table.rows:
         return Scoring(table.path.name, notes=table.notes, files=(table.path,))
-    times, durations = _times(table, columns, recording)
+    times, durations = _times(table.with_usual_clock(columns.onset).with_usual_clock(columns.end), columns, recording)
     check_duration(table.path, float(np.ptp(times.seconds if isinstance(times, Timeline) else times)))
 
     def build(onsets: Floats, notes: tuple[str, ...] = ()) -> Scoring:
@@ -131,7 +173,7 @@ def read_episode_table(table: Table, recording: Recording | None, columns: Colum
         else:
             # A scoring of another night lies past the limit of time, so it is built where it starts and then moved.
             far_s = float(onsets.min()) if isinstance(times, Timeline) and abs(onsets.min()) > DAY_S else 0.0
-            labels = map(original_text, table.column(columns.label))
+            labels = _labels(table, columns.label)
             entries = (Annotation(onset_s - far_s, *rest) for onset_s, *rest in zip(*timing, labels, strict=True))
             scoring = scoring_from(table.path, entries, recording.duration_s if recording and not far_s else None)
             scoring = scoring.shifted(far_s) if far_s else scoring

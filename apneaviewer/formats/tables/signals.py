@@ -11,8 +11,7 @@ from apneaviewer.formats.common.clock_changes import through_clock_changes
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import MAX_TABLE_SAMPLES, check_duration, check_rate
 from apneaviewer.formats.common.roles import guess_role
-from apneaviewer.formats.common.text import plain_words
-from apneaviewer.formats.common.timestamps import Timeline, has_clock
+from apneaviewer.formats.common.timestamps import Timeline, has_clock, with_colons
 from apneaviewer.formats.tables.episodes import DATE_COLUMN, guess_columns
 from apneaviewer.formats.tables.table import Table, is_value, read_table
 from apneaviewer.model import BELT_ROLES, FLOW_ROLES, Channel, Floats, FormatError, Recording, Role
@@ -22,6 +21,7 @@ _TIME = (
     r".*\b(time|timestamp|datetime|heure|temps|zeit|uhrzeit|hora|ora|tempo|tiempo|seconds|elapsed|unix\w*)\b.*"
     "|t|t s|epoch( m?s)?"
 )
+_TIME_PARTS = ("year", "month", "day", "hours?", "minutes?", "seconds?")
 _NO_READING = {Role.SPO2: (0, 127, 255), Role.PULSE: (0, 255, 511, 65535)}
 _UNITS = {Role.SPO2: "%", Role.PULSE: "bpm"}
 _GAP_STEPS = 3
@@ -30,7 +30,21 @@ _GAP_STEPS = 3
 def _time_columns(table: Table) -> tuple[int | None, int | None]:
     """The column of times, and that of dates."""
     date_column = table.find(DATE_COLUMN)
-    return next((i for i in (table.find(_TIME), date_column) if i is not None), None), date_column
+    named = table.find(_TIME, skip=table.find_all(r".*\b(zone|timezone|zeitzone|offset)\b.*"))
+    # Under a name that we do not know, the first column still shows what it is.
+    first = with_colons(table.rows[0][0]) if table.rows and _has_signal(table) else ""
+    shown = 0 if has_clock(first) or re.fullmatch("1[0-9]{9}([0-9]{3})?", first) else None
+    return next((i for i in (named, date_column, shown) if i is not None), None), date_column
+
+
+def _with_one_time(table: Table) -> Table:
+    """Nonin's exports give a column to each part of the time."""
+    parts = [column for name in _TIME_PARTS if (column := table.find(name)) is not None]
+    if len(parts) < len(_TIME_PARTS):
+        return table
+    rest = [i for i in range(len(table.header)) if i not in parts]
+    rows = [["{}-{}-{} {}:{}:{}".format(*(row[i] for i in parts)), *(row[i] for i in rest)] for row in table.rows]
+    return replace(table, header=["Time", *(table.header[i] for i in rest)], rows=rows)
 
 
 def is_signal_table(path: Path, opening: str) -> bool:
@@ -39,9 +53,12 @@ def is_signal_table(path: Path, opening: str) -> bool:
         table = read_table(path, "\n".join(opening[:4096].splitlines()[:-1]) if len(opening) > 4096 else opening)
     except FormatError:
         return False
+    return _has_signal(table) and _time_columns(_with_one_time(table))[0] is not None and not guess_columns(table)
+
+
+def _has_signal(table: Table) -> bool:
     roles = [guess[0] for title in table.header if (guess := guess_role(title, ""))]
-    has_signal = any(role in (*FLOW_ROLES, *BELT_ROLES, Role.SPO2) for role in roles)
-    return has_signal and _time_columns(table)[0] is not None and not guess_columns(table)
+    return any(role in (*FLOW_ROLES, *BELT_ROLES, Role.SPO2) for role in roles)
 
 
 def read_signal_text(path: Path, text: str) -> Recording:
@@ -50,7 +67,7 @@ def read_signal_text(path: Path, text: str) -> Recording:
         span_s = 0.0
         with suppress(FormatError):
             ends = read_table(path, text[:4096].rpartition("\n")[0] + "\n" + text[-2048:].partition("\n")[2])
-            time_column, date_column = _time_columns(ends)
+            time_column, date_column = _time_columns(ends := _with_one_time(ends))
             if time_column is not None and len(ends.rows) > 1:
                 times, timeline = _read_times(ends, time_column, date_column)
                 undated = timeline and not timeline.day
@@ -63,6 +80,7 @@ def read_signal_table(table: Table) -> Recording:
     path = table.path
     if guess_columns(table):
         raise file_error(path, english("is a table of episodes, not a recording; open the recording first"))
+    table = _with_one_time(table)
     time_column, date_column = _time_columns(table)
     if time_column is None or len(table.rows) < 2:
         raise file_error(path, english("not a recording: a table of signals needs a time column and two rows or more"))
@@ -111,6 +129,7 @@ def read_signal_table(table: Table) -> Recording:
 
 
 def _read_times(table: Table, column: int, date_column: int | None) -> tuple[Floats, Timeline | None]:
+    table = table.with_usual_clock(column)
     if any(map(has_clock, table.column(column)[:3])):
         timeline = through_clock_changes(table.timeline(column, date_column))
         return timeline.seconds, timeline
@@ -122,7 +141,7 @@ def _read_times(table: Table, column: int, date_column: int | None) -> tuple[Flo
     if date_column is not None:
         raise table.error(0, column, english("{text} is no time of day; format the column as a time"))
     table.check_not_day_numbers(column, times)
-    return times / (1000 if "ms" in plain_words(table.header[column]).split() else 1), None
+    return table.seconds(column), None
 
 
 def _holds_numbers(table: Table, column: int) -> bool:

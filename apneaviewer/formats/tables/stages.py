@@ -41,7 +41,10 @@ STAGE_CODES = {
 _NUMBER = re.compile(r"[-+]?[0-9]{1,3}(?:[.,]0*(?:e\+?0+)?)?", re.IGNORECASE)
 _NUMBERED_LINE = re.compile(r"([0-9]{1,5})\s*[,;\t ]\s*(\S.*)")
 _HEADING = re.compile(r"(?i)(?!.*(un|not? ?)s[ct])[^?]{0,30}(stag|stad|hypno|epoch|label|fase|score)[^?]{0,30}")
+_TITLE = re.compile(r"[^\W\d]{3}.* [^\W\d]{3}.*|\w{3,}:.*")
+_REMARKS = re.compile(r"(?i)remarks?|comments?|notes?|confidence|probab\w*")
 _NO_STAGE = ("?", "L", "M", "U", "MT", "A", "-", ".")
+_FEWEST_TO_JUDGE = 10
 _KIND, _VERSION = "stage-codes", 1
 
 
@@ -60,9 +63,17 @@ class UnknownStageCodesError(FormatError):
 
 def _entries(text: str) -> list[str]:
     """Without comments, a heading, quotation marks, or a column that only counts the epochs."""
+    text = re.sub(r"\A[,;\t]0\s+(?=0[,;\t])", "", text)  # the heading that pandas gives a column without a name
     lines = [line.replace('"', "").strip("\x1a ,;\t") for line in text.splitlines()]
-    lines = [line for line in lines if line and not line.startswith("#")]
-    if lines and _HEADING.fullmatch(lines[0]) and meaning_of(lines[0]) in (EpisodeType.OTHER, Stage.UNSCORED):
+    lines = [line for line in lines if line and not line.startswith(("#", "sep="))]
+    lines = _without_remarks(lines)
+    if len(lines) == 1 and len(row := re.split(r"[,;\s]+", lines[0])) > 10:
+        return row
+    # A title is told from an unknown word for a stage only by the numbers or the heading below it.
+    titles = next((i for i, line in enumerate(lines[:10]) if not _TITLE.fullmatch(line) or _is_stage(line)), 0)
+    if lines and (_NUMBER.fullmatch(lines[titles]) or _is_heading(lines[titles])):
+        del lines[:titles]
+    if lines and _is_heading(lines[0]):
         del lines[0]
     if lines and (first := _NUMBERED_LINE.fullmatch(lines[0])) and int(first[1]) <= 1:
         numbered = [_NUMBERED_LINE.fullmatch(line) for line in lines]
@@ -71,11 +82,37 @@ def _entries(text: str) -> list[str]:
     return lines
 
 
+def _without_remarks(lines: list[str]) -> list[str]:
+    """Less the last columns, if their names say that they hold remarks or a program's confidence."""
+    names = re.split("[,;\t]", lines[0]) if lines else []
+    kept = next((i for i, name in enumerate(names) if _REMARKS.fullmatch(name.strip())), 0)
+    if not 0 < kept <= 2 or not all(_REMARKS.fullmatch(name.strip()) for name in names[kept:]):
+        return lines
+    return [",".join(re.split("[,;\t]", line)[:kept]) for line in lines]
+
+
+def _is_heading(line: str) -> bool:
+    return bool(_HEADING.fullmatch(line)) and meaning_of(line) in (EpisodeType.OTHER, Stage.UNSCORED)
+
+
+def _is_stage(entry: str) -> bool:
+    return len(entry) < 30 and (entry.upper() in _NO_STAGE or isinstance(meaning_of(entry), Stage))
+
+
+def _with_digits_named(entries: list[str]) -> list[str]:
+    """Where wake or REM is a word, as in `W 1 2 3 R`, the digits can only be the stages of those names."""
+    kinds = set(entries)
+    digits = {entry for entry in kinds if _NUMBER.fullmatch(entry)}
+    if digits and digits <= set("1234") and any(meaning_of(entry) in (W, R) for entry in kinds - digits):
+        return [f"Stage {entry}" if entry in digits else entry for entry in entries]
+    return entries
+
+
 def is_stage_list(text: str) -> bool:
     entries = _entries(text[:2000].rpartition("\n")[0] if len(text) > 2000 and "\n" in text else text[:2000])
     if entries and all(_NUMBER.fullmatch(entry) and abs(_whole(entry)) <= 10 for entry in entries):
         return True
-    staged = sum(len(e) < 30 and (e.upper() in _NO_STAGE or isinstance(meaning_of(e), Stage)) for e in entries)
+    staged = sum(map(_is_stage, _with_digits_named(entries)))
     return 2 * staged > len(entries) and not any(re.search(r"[,;\t]|\d:\d", entry) for entry in entries)
 
 
@@ -88,6 +125,7 @@ def read_stage_list(path: Path, text: str, stage_codes: str | None = None) -> Sc
     check_duration(path, min(text.count("\n") / 4 * EPOCH_S, 100 * MAX_DURATION_S))  # before any line is split
     entries = _entries(text)
     check_duration(path, len(entries) * EPOCH_S)
+    entries = _with_digits_named(entries)
     if 2 * sum(bool(_NUMBER.fullmatch(entry)) for entry in entries) <= len(entries):
         return _from_words(path, entries)
     if wrong := next((entry for entry in entries if not _NUMBER.fullmatch(entry)), None):
@@ -97,30 +135,28 @@ def read_stage_list(path: Path, text: str, stage_codes: str | None = None) -> Sc
         return _from_numbers(path, numbers, name)
     if not path.name.lower().endswith("_stage.txt"):
         raise UnknownStageCodesError(path, numbers)
-    scoring = _from_numbers(path, numbers, "ucddb")
     is_ucddb = path.name.lower().startswith("ucddb") or path.with_name(f"{path.name[:-10]}_respevt.txt").is_file()
+    # Others use that ending too. Their sleep begins with 1, which for UCDDB would be REM.
+    if not is_ucddb and len(numbers) >= _FEWEST_TO_JUDGE and next((n for n in numbers if 0 < n <= 5), 0) == 1:
+        raise UnknownStageCodesError(path, numbers)
+    scoring = _from_numbers(path, numbers, "ucddb")
     return replace(scoring, name=EXPERT, notes=() if is_ucddb else scoring.notes)
 
 
 def with_stage_names(table: Table, column: int, stage_codes: str | None) -> Table:
     """The table with names in place of numbers, if that column is one of numbered stages."""
     cells = table.column(column) if 0 <= column < len(table.header) else []
-    if (
-        not cells
-        or not all(map(_NUMBER.fullmatch, cells))
-        or not re.search("stag|stad|fase", plain_words(table.header[column]))
-    ):
+    if not cells or not re.search("stag|stad|fase", plain_words(table.header[column])):
         return table
+    if not all(map(_NUMBER.fullmatch, cells)):
+        return table.with_column(column, _with_digits_named(cells))
     numbers = list(map(_whole, cells))
     if not (name := stage_codes or _remembered_codes(numbers)):
         raise UnknownStageCodesError(table.path, numbers)
     read = _from_numbers(table.path, numbers, name)
     assert read.hypnogram
-    rows = [
-        [*row[:column], f"Stage {stage}", *row[column + 1 :]]
-        for row, stage in zip(table.rows, read.hypnogram.stages, strict=True)
-    ]
-    return replace(table, rows=rows, notes=table.notes + read.notes)
+    named = table.with_column(column, (f"Stage {stage}" for stage in read.hypnogram.stages))
+    return replace(named, notes=table.notes + read.notes)
 
 
 def _from_numbers(path: Path, numbers: list[int], stage_codes: str) -> Scoring:

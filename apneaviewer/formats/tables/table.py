@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from itertools import islice
@@ -18,7 +18,14 @@ import numpy as np
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import MAX_TABLE_CELLS, MAX_TABLE_CHARACTERS, MAX_TABLE_ROWS, check_channels
 from apneaviewer.formats.common.text import plain_words
-from apneaviewer.formats.common.timestamps import TimeError, Timeline, has_clock, parse_timeline, unix_timeline
+from apneaviewer.formats.common.timestamps import (
+    TimeError,
+    Timeline,
+    has_clock,
+    parse_timeline,
+    unix_timeline,
+    with_colons,
+)
 from apneaviewer.model import Floats, FormatError
 from apneaviewer.model.language import english
 
@@ -28,6 +35,7 @@ _NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9][0-9.,]*(?:[eE][-+]?[0-9]{1,3})?")
 _UNIT = re.compile(r"[\[(].*[\])]|-+|%|m?s|sec|min|bpm|h+:mm.*|[mµu]V|cmH2O|\w+/(s|min)", re.IGNORECASE)
 _TOTAL = re.compile(r"total[e]?|totals|sum|summe|gesamt")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for mark in ".,"}
+_SECONDS_PER_UNIT = {"ms|msecs?|millis(ec(onds?)?)?": 0.001, "mins?|minut(es?|en|os|i)": 60.0, "hours?": 3600.0}
 # Where decimals take a comma, spreadsheets also start a cell after each semicolon.
 _FORMULA = r"(?=[\t\r\n]| *[-=+@'])"
 
@@ -81,8 +89,30 @@ class Table:
 
     def find(self, pattern: str, skip: Iterable[int | None] = ()) -> int | None:
         """The first column whose name, in plain words, matches whole."""
-        names = enumerate(map(plain_words, self.header))
-        return next((i for i, name in names if i not in skip and re.fullmatch(pattern, name)), None)
+        return next((i for i in self.find_all(pattern) if i not in skip), None)
+
+    def find_all(self, pattern: str) -> list[int]:
+        return [i for i, names in enumerate(self._names) if any(re.fullmatch(pattern, name) for name in names)]
+
+    @cached_property
+    def _names(self) -> list[tuple[str, str]]:
+        """Each as written, and with the words of a name such as `StartTime` parted."""
+        return [(plain_words(name), plain_words(re.sub("(?<=[a-z])(?=[A-Z])", " ", name))) for name in self.header]
+
+    def with_column(self, column: int, cells: Iterable[str]) -> "Table":
+        rows = [[*row[:column], cell, *row[column + 1 :]] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, rows=rows)
+
+    def with_usual_clock(self, column: int | None) -> "Table":
+        """For a column that is known to hold times. Anywhere else, `12.03.24` may be a date."""
+        if column is None or not self.rows or with_colons(self.rows[0][column]) == self.rows[0][column]:
+            return self
+        return self.with_column(column, map(with_colons, self.column(column)))
+
+    def seconds(self, column: int) -> Floats:
+        """Numbers in the unit of time that the column's name gives."""
+        units = (factor for unit, factor in _SECONDS_PER_UNIT.items() if column in self.find_all(rf".*\b({unit})\b.*"))
+        return self.numbers(column) * next(units, 1.0)
 
     def error(self, row: int, column: int, problem: str) -> FormatError:
         """`problem` follows the cell's text, or has a field `{text}` for it."""

@@ -8,14 +8,19 @@ from xml.etree.ElementTree import Element
 from apneaviewer.formats.common.annotations import on_channel
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.labels import mark_of
-from apneaviewer.formats.common.timestamps import with_colons
-from apneaviewer.formats.tables.episodes import Columns, guess_columns, read_episode_table, read_listed_episodes
+from apneaviewer.formats.tables.episodes import (
+    Columns,
+    column_of_types,
+    guess_columns,
+    read_episode_table,
+    read_listed_episodes,
+)
 from apneaviewer.formats.tables.table import Table, read_table
 from apneaviewer.model import Position, Recording, Scoring
 from apneaviewer.model.language import english
 
-# The column names are in the program's language, but their units are not.
-_CLOCK_UNIT = r"\[hh[:.]mm[:.]ss[^\]\r\n]{0,12}\]"
+# The column names are in the program's language, and so is the letter for the hours.
+_CLOCK_UNIT = r"\[[a-z]{2}[:.]mm[:.]ss[^\]\r\n]{0,12}\]"
 _HEADING = re.compile(rf"(?i){_CLOCK_UNIT}[^\r\n]{{0,200}}\[s\]")
 _NO_POSITION = "Position unknown"
 
@@ -43,7 +48,6 @@ def read_remlogic(path: Path, text: str, recording: Recording | None) -> Scoring
     columns = _columns(table)
     location = table.find("location|emplacement|localisation|ort|ubicacion|localizzazione")
     for row in table.rows:
-        row[columns.onset] = with_colons(row[columns.onset])
         row[columns.label] = on_channel(row[columns.label], "" if location is None else row[location])
     scoring = read_episode_table(table, recording, columns)
     position = table.find("(body )?position|posicion|posizione|(korper)?lage")
@@ -60,11 +64,13 @@ def read_remlogic(path: Path, text: str, recording: Recording | None) -> Scoring
 
 
 def _columns(table: Table) -> Columns:
-    onset, duration = table.find(".* hh mm ss.*"), table.find(".* s")
+    onset, duration = table.find(".* [a-z]{2} mm ss.*"), table.find(".* s")
     guessed = guess_columns(table)
     if guessed and onset in (None, guessed.onset):
         return guessed
     if onset is None:
         raise file_error(table.path, english("the RemLogic export has no column of times"))
-    # The type follows the time. An export of the stages alone has them in its first column.
+    if (label := column_of_types(table, range(len(table.header)))) is not None:
+        return Columns(onset, label, duration)
+    # Else the type follows the time. An export of the stages alone has them in its first column.
     return Columns(onset, onset + 1 if onset + 1 not in (duration, len(table.header)) else 0, duration)

@@ -11,7 +11,7 @@ from apneaviewer.formats.tables.table import read_table
 from apneaviewer.model import FormatError, Recording, Scoring
 from apneaviewer.model.language import english
 
-_ENTRY = re.compile(r"(?i)\bstage - (w|n?[1-4]|r|rem|no stage)\b| - dur: *[0-9]")
+_ENTRY = re.compile(r"(?i)\bstage [-–] (w|n?[1-4]|r|rem|no stage)\b| [-–] dur: *[0-9]")
 _CLOCK = re.compile(
     r"(?i)(?<![0-9:.])[0-9]{1,2}([:.])[0-9]{2}\1[0-9]{2}(?:\.[0-9]+|,[0-9]+(?=[;\t]))?(?![0-9:])(?: ?[ap]m\b)?"
 )
@@ -24,20 +24,27 @@ def is_natus_log(text: str) -> bool:
     return any(_ENTRY.search(line) and _CLOCK.search(line) for line in text.splitlines())
 
 
+def _is_entry_alone(cell: str) -> bool:
+    """Further columns, such as who made the entry, are then no part of its text."""
+    return bool(_ENTRY.search(cell)) and not _CLOCK.search(cell)
+
+
 def read_natus_log(path: Path, text: str, recording: Recording | None) -> Scoring:
     """A header may be missing, and the text may hold commas that are not quoted."""
     table = None
     with suppress(FormatError):
         table = read_table(path, text)
     if table and (columns := guess_columns(table)):
-        for row in table.rows:
-            row[columns.onset] = with_colons(row[columns.onset])
         return read_episode_table(table, recording, columns)
+    lines = [line[:400] for line in text.splitlines()]
+    text_first = any((clock := _CLOCK.search(line)) and _ENTRY.search(line[: clock.start()]) for line in lines[:200])
     rows: list[tuple[int, str, str, str]] = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if clock := _CLOCK.search(line := line[:400]):
-            sides = (_NUMBERS_BEFORE.sub("", side) for side in (line[clock.end() :], line[: clock.start()]))
+    for number, line in enumerate(lines, 1):
+        if clock := _CLOCK.search(line):
+            before, after = (_NUMBERS_BEFORE.sub("", side) for side in (line[: clock.start()], line[clock.end() :]))
+            sides = (before, after) if text_first else (after, before)
             label = next((_NUMBERS_AFTER.sub("", side) for side in sides if side), "")
+            label = next((cell.strip('" ') for cell in re.split("[\t;]", line) if _is_entry_alone(cell)), label)
             if not label.endswith(":"):  # such as `Creation Date:` above the entries
                 rows.append((number, with_colons(clock[0]), "", label))
         elif _ENTRY.search(line):
