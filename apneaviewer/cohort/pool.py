@@ -6,9 +6,9 @@ The standard pools will not do: one hangs when a worker is killed, and the other
 import multiprocessing
 import signal
 import sys
-from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
+from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -45,21 +45,21 @@ class _Worker:
 
 def run_in_processes(
     work: Callable[[T], R],
-    tasks: Sequence[T],
+    tasks: Iterable[T],
     jobs: int,
     on_death: Callable[[T, int | None], R],
     poll: Callable[[], None],
 ) -> Generator[R, None, None]:
     """Results as they come. `on_death` makes that of a task whose process died; `poll` may raise to stop all."""
-    waiting = deque(tasks)
+    waiting = iter(tasks)
     idle: list[_Worker] = []
     busy: dict[Any, tuple[_Worker, T]] = {}
     try:
-        while waiting or busy:
+        while (due := list(islice(waiting, jobs - len(busy)))) or busy:
             poll()
-            while waiting and len(busy) < jobs:
+            for task in due:
                 worker = idle.pop() if idle else _Worker(work)
-                busy[worker.pipe] = worker, (task := waiting.popleft())
+                busy[worker.pipe] = worker, task
                 with suppress(OSError):  # a dead worker is found when its answer is read
                     worker.pipe.send(task)
             for pipe in wait(list(busy), _POLL_S):

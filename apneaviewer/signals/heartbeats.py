@@ -1,10 +1,13 @@
 """The pulse from an ECG, for nights without a pulse channel."""
 
 import math
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, suppress
+from threading import Lock, current_thread, main_thread
 
 import numpy as np
 
-from apneaviewer.model import Channel, Floats, FormatError, Recording, Role
+from apneaviewer.model import Channel, Floats, FormatError, Recording, Role, Signal
 
 _LEAST_RATE_HZ = 90
 
@@ -15,6 +18,12 @@ _LEAST_LIKENESS = 0.8
 _LEAST_ALIKE = 0.6
 _INTERVAL_RANGE_S = (0.24, 2.4)
 _MISSED_BEAT = 1.75
+_BATCH = 40
+
+Batch = dict[int, Signal]
+"""Pieces of the ECG with their margins, by their numbers."""
+Found = dict[int, Floats]
+"""For each piece, the middles and lengths of the intervals between clean beats."""
 
 
 class Heartbeats:
@@ -22,7 +31,11 @@ class Heartbeats:
 
     def __init__(self, ecg: Channel) -> None:
         self._ecg = ecg
-        self._pieces: dict[int, Floats] = {}
+        self._numbers = range(math.ceil(ecg.n_samples / ecg.rate_hz / _PIECE_S))
+        self._pieces: Found = {}
+        self._searching = Lock()
+        self.search: Callable[[Iterable[Batch]], Generator[Found | None, None, None]] | None = None
+        """Runs `find_intervals` elsewhere. If it is set, the first worker that needs a piece has all of them found."""
 
     @classmethod
     def of(cls, recording: Recording) -> "Heartbeats | None":
@@ -31,7 +44,7 @@ class Heartbeats:
 
     def mean_pulse(self, start_s: float, end_s: float) -> float | None:
         """Beats a minute. None unless clean beats cover half of that time."""
-        pieces = range(max(0, math.floor(start_s / _PIECE_S)), math.floor(end_s / _PIECE_S) + 1)
+        pieces = self._numbers[max(0, math.floor(start_s / _PIECE_S)) : max(0, math.floor(end_s / _PIECE_S) + 1)]
         try:
             middles, lengths = np.hstack([np.empty((2, 0)), *map(self._intervals, pieces)])
         except FormatError:  # the file has gone, which the traces report
@@ -39,18 +52,38 @@ class Heartbeats:
         inside = lengths[(middles >= start_s) & (middles <= end_s)]
         return round(60 / float(inside.mean()), 1) if inside.sum() > (end_s - start_s) / 2 else None
 
+    def find_all(self) -> None:
+        """By `search`, and only once. What it fails to find is found in this process when it is asked for."""
+        with self._searching:
+            if not self.search:
+                return
+            batches = (self._read(self._numbers[first : first + _BATCH]) for first in self._numbers[::_BATCH])
+            with suppress(FormatError, OSError), closing(self.search(batches)) as answers:
+                while found := next(answers, None):
+                    self._pieces.update(found)
+            self.search = None
+
     def _intervals(self, piece: int) -> Floats:
-        """The middles and lengths of the intervals between clean beats."""
+        if piece not in self._pieces and current_thread() is not main_thread():  # a window must not wait for a night
+            self.find_all()
         if piece not in self._pieces:
-            start_s, end_s = piece * _PIECE_S, (piece + 1) * _PIECE_S
-            ecg = self._ecg.read(start_s - _MARGIN_S, end_s + _MARGIN_S)
-            beats, clean = _find_beats(ecg.values, ecg.rate_hz)
-            times = ecg.start_s + beats / ecg.rate_hz
-            middles, lengths = (times[1:] + times[:-1]) / 2, np.diff(times)
-            longest_s = min(_INTERVAL_RANGE_S[1], _MISSED_BEAT * np.median(lengths) if len(lengths) else 0)
-            kept = clean[1:] & clean[:-1] & (lengths >= _INTERVAL_RANGE_S[0]) & (lengths <= longest_s)
-            self._pieces[piece] = np.array([middles, lengths])[:, kept & (middles >= start_s) & (middles < end_s)]
+            self._pieces.update(find_intervals(self._read([piece])))
         return self._pieces[piece]
+
+    def _read(self, pieces: Iterable[int]) -> Batch:
+        return {i: self._ecg.read(i * _PIECE_S - _MARGIN_S, (i + 1) * _PIECE_S + _MARGIN_S) for i in pieces}
+
+
+def find_intervals(batch: Batch) -> Found:
+    found = {}
+    for piece, ecg in batch.items():
+        beats, clean = _find_beats(ecg.values, ecg.rate_hz)
+        times = ecg.start_s + beats / ecg.rate_hz
+        middles, lengths = (times[1:] + times[:-1]) / 2, np.diff(times)
+        longest_s = min(_INTERVAL_RANGE_S[1], _MISSED_BEAT * np.median(lengths) if len(lengths) else 0)
+        kept = clean[1:] & clean[:-1] & (lengths >= _INTERVAL_RANGE_S[0]) & (lengths <= longest_s)
+        found[piece] = np.array([middles, lengths])[:, kept & (middles // _PIECE_S == piece)]
+    return found
 
 
 def _find_beats(values: Floats, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:

@@ -148,7 +148,8 @@ def test_without_the_extra_the_window_says_how_to_get_it(scorer, monkeypatch):
     assert "apneaviewer[staging]" in scorer.messages
 
 
-def test_episodes_take_their_pulse_from_the_ecg_after_the_night_is_on_screen(new_user, tmp_path):
+def test_episodes_take_their_pulse_from_the_ecg_after_the_night_is_on_screen(new_user, tmp_path, monkeypatch):
+    monkeypatch.delattr("apneaviewer.signals.heartbeats._find_beats")  # so that only another process can find them
     night = simulate_night(0.2, 2, "severe", eeg=True)
     channels = tuple(channel for channel in night.recording.channels if channel.role is not Role.PULSE)
     write_edf_recording(
@@ -160,6 +161,7 @@ def test_episodes_take_their_pulse_from_the_ecg_after_the_night_is_on_screen(new
     assert set(at_first) == {None}
     assert len(user.session.scorings) == 2
     assert all(e.pulse for scoring in user.session.scorings.values() for e in scoring.episodes if e.counts)
+    assert not multiprocessing.active_children()
 
 
 def drag_on(user, role, start_s, end_s):

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 
 from apneaviewer import read_recording
 from apneaviewer.model import Channel, Role
-from apneaviewer.signals.heartbeats import Heartbeats
+from apneaviewer.signals.heartbeats import Heartbeats, find_intervals
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.simulation import simulate_night
 
@@ -38,6 +39,20 @@ def test_one_artifact_does_not_blind_the_detector(gain):
 def test_no_beats_give_no_pulse(values):
     assert beats_of(values).mean_pulse(20, 50) is None
     assert beats_of(values).mean_pulse(95, 300) is None
+
+
+def test_a_search_that_dies_halfway_changes_no_pulse():
+    def search(batches):
+        searched.append(find_intervals(next(iter(batches))))
+        yield from (searched[0], None)
+
+    searched, beats, starts = [], Heartbeats(ECG), range(0, 880, 110)
+    beats.search = search
+    assert beats.mean_pulse(20, 40) and not searched  # the interface thread does not wait for the whole night
+    with ThreadPoolExecutor(2) as workers:
+        found = list(workers.map(lambda start_s: beats.mean_pulse(start_s, start_s + 20), starts))
+    assert len(searched) == 1 and all(found)
+    assert found == [Heartbeats(ECG).mean_pulse(start_s, start_s + 20) for start_s in starts]
 
 
 def test_the_pulse_of_a_real_ecg_follows_its_annotated_beats(shared_data):

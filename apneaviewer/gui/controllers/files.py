@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -25,6 +26,7 @@ from apneaviewer.gui.common.form import FormDialog, run_dialog
 from apneaviewer.gui.common.number_box import NumberBox
 from apneaviewer.gui.common.workers import Job, Workers, paint_first
 from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.heartbeats import find_beats_apart
 from apneaviewer.gui.controllers.imports import ImportController, open_questions, with_oximeter_roles
 from apneaviewer.gui.controllers.review import ReviewController, own_review
 from apneaviewer.gui.controllers.rules import RulesController
@@ -81,6 +83,7 @@ class FileController(QObject):
         self._job: Job | None = None
         self._reading: dict[str, Any] = {}
         self._added: list[Path] = []
+        self._closed = Event()
         reviewing.roles_needed.connect(self._change_roles)
 
     def _folder(self) -> str:
@@ -192,6 +195,8 @@ class FileController(QObject):
         choices = self._preferences.choices
         own = own_review(reviews, choices.scorer)
         self._rules.take_up(axis_of(reviews.fingerprint), own.document if own else None)
+        self._closed = Event()
+        find_beats_apart(study.vitals, self._closed)
         paint_first()
         self._session.load(study)
         shortest_s, longest_s = BREATHING_SPANS_UNDER_EEG_S if is_polysomnogram(study.recording) else (0, math.inf)
@@ -225,14 +230,24 @@ class FileController(QObject):
                 if session.scorings.get(old.name) is old and new != old:
                     session.put_scoring(new)
 
+        def work(_: object) -> list[Scoring]:
+            assert study.vitals.heartbeats
+            study.vitals.heartbeats.find_all()
+            return list(map(study.measured, imported))
+
         if study.vitals.heartbeats:
-            self.workers.start(lambda _: list(map(study.measured, imported)), show, session.notified.emit)
+            self.workers.start(work, show, session.notified.emit)
+
+    def stop(self) -> None:
+        """End the search for heartbeats, for which workers may be waiting."""
+        self._closed.set()
 
     def close_night(self) -> bool:
         """False if the user stays, to keep unsaved edits."""
         if not self._saving.finish():
             return False
         self.workers.cancel_all()
+        self.stop()
         self._added = []
         self._detecting.forget()
         self._banners.clear()
@@ -319,10 +334,13 @@ class FileController(QObject):
             self._change_roles(dialog.roles(), remember=True)
 
     def _change_roles(self, roles: RoleChannels, remember: bool = False) -> None:
-        recording = self._session.recording.with_roles(roles)
+        recording, closed = self._session.recording.with_roles(roles), self._closed
 
         def work(_: object) -> Vitals:
             vitals = Vitals.read(recording)
+            find_beats_apart(vitals, closed)
+            if vitals.heartbeats:
+                vitals.heartbeats.find_all()
             if remember and recording.path:
                 remember_roles(recording)
             return vitals

@@ -166,6 +166,7 @@ class MainWindow(QMainWindow):
         view = self.viewports.breathing
         span_s = view.span_s if self.session.is_open and view.span_s < view.whole_s else self.preferences.choices.span_s
         self.preferences.change(geometry=geometry, layout=layout, span_s=float(span_s))
+        self.controllers.files.stop()
         self.controllers.indices.stop()
         self.controllers.arousals.stop()
         for workers in self.findChildren(Workers):
