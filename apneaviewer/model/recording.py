@@ -141,8 +141,15 @@ class Recording:
         return [channel for channel in self.channels if channel.role is role]
 
     def localized(self, text: str) -> str:
-        """Text with the recording's name or labels in it. The simulator's are translated, and a real night's never."""
-        for word in (self.name, *(channel.label for channel in self.channels)) if self.simulated else ():
+        """Text with the recording's name or labels in it. A real file's own words are never translated.
+
+        The simulator's are, and so are the roles that stand for the labels in an exercise.
+        """
+        if self.simulated:
+            ours = [self.name, *(channel.label for channel in self.channels)]
+        else:
+            ours = [] if self.path else [role.label for role in self.roles]
+        for word in ours:
             text = text.replace(word, translate(word))
         return text
 

@@ -1,6 +1,7 @@
 """What is shown is Spanish, and what is stored, exported or printed is not."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QLocale
@@ -11,6 +12,8 @@ from apneaviewer import open_study
 from apneaviewer.cli import run
 from apneaviewer.formats.writing import EXPORT_FORMATS
 from apneaviewer.gui.common.language import speaking
+from apneaviewer.simulation import simulate_night
+from apneaviewer.training.cases import exercise_case
 from tests.report.pdf_text import page_texts
 
 
@@ -32,6 +35,14 @@ def test_the_evidence_names_a_simulated_channel_as_its_trace_does(spanish, new_u
     evidence = user.window.docks.inspector.toPlainText()
     assert "Termistor" in evidence or "Presión nasal" in evidence
     assert "Thermistor" not in evidence
+
+
+def test_an_exercises_labels_are_translated_and_a_files_are_not(spanish, tmp_path):
+    night = simulate_night(0.2, 1)
+    from_a_file = replace(night.recording, simulated=False, files=(tmp_path / "night.edf",))
+    assert from_a_file.localized("Thorax") == "Thorax"
+    exercise = exercise_case(from_a_file, night.truth, (0, 600)).recording
+    assert {"Flujo térmico", "Tórax"} <= {exercise.localized(channel.label) for channel in exercise.channels}
 
 
 def test_exports_are_the_same_in_every_language(new_user, night_file, tmp_path, monkeypatch):
