@@ -70,6 +70,9 @@ def command(
                 bar.write(f"{'Kept' if result.resumed else 'Scored'}: {result.night}", file=sys.stderr)
             for caution in result.cautions:
                 bar.write(f"Caution: {result.night}: {caution.text}", file=sys.stderr)
+            for caution in result.review_cautions:
+                if caution not in result.cautions:
+                    bar.write(f"Caution: the review of {result.night}: {caution.text}", file=sys.stderr)
 
         results = score_nights(folder, nights, output, method, tell, jobs=jobs)
     write_tables(output, results, nights)

@@ -14,7 +14,7 @@ from apneaviewer.gui.application import ensure_application
 from apneaviewer.model import ApneaViewerError
 from apneaviewer.report.content import PAPERS, Choices, PatientDetails, Subject
 from apneaviewer.report.letterhead import read_letterhead
-from apneaviewer.review.store import find_reviews
+from apneaviewer.review.store import leading_review
 from apneaviewer.study.opening import open_study
 from apneaviewer.study.patient_details import details_of, keep_details
 
@@ -85,8 +85,8 @@ def command(
     study, scoring = chosen_scoring(study, scoring_path, detector, settings, channels)
     recording = study.recording
     notes = [*recording.warnings, *study.problems]
-    if not scoring_path:
-        notes += [f"This night has a review; report on it with --scoring {p}" for p in find_reviews(recording)[:1]]
+    if not scoring_path and (review_path := leading_review(recording)):
+        notes.append(f"This night has a review; report on it with --scoring {review_path}")
     if not (scoring.review and scoring.review.signed_at):
         scoring = replace(scoring, options=chosen_options(study, scoring, start, end, supine))
     elif start or end or supine:

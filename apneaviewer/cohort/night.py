@@ -18,7 +18,7 @@ from apneaviewer.formats.companions import companion_files
 from apneaviewer.formats.tables.stages import stage_code_memories
 from apneaviewer.model import VERSION, AnalysisOptions, ApneaViewerError, FormatError, Recording, Scoring, Setting, Span
 from apneaviewer.model.language import english
-from apneaviewer.review.store import find_reviews, read_review, review_status
+from apneaviewer.review.store import find_reviews, leading_review, read_review, review_status
 from apneaviewer.storage.documents import read_document, write_document
 from apneaviewer.storage.records import from_plain, to_plain
 from apneaviewer.study.export import export_scoring
@@ -105,7 +105,7 @@ def read_record(path: Path) -> tuple[NightResult, list[str]]:
 
 def _review_summary(study: Study) -> Summary | None:
     with suppress(FormatError):  # the review's status says so
-        for path in find_reviews(study.recording)[:1]:
+        if path := leading_review(study.recording):
             review = read_review(path, study.recording)
             return study.with_stored_roles(review.roles).summarize(review.scoring)
     return None
@@ -128,8 +128,11 @@ def _describe(task: Task, study: Study, scoring: Scoring) -> NightResult:
         },
         "apneic_windows": summary.windows.apneic if summary.windows else None,
         **{column: getattr(summary.oxygen, name) for column, name in OXYGEN_COLUMNS.items() if summary.oxygen},
-        "review_index": reviewed.index if reviewed else None,
     }
+    if reviewed:
+        figures |= {"review_index": reviewed.index, "review_hours": reviewed.hours}
+        if reviewed.oxygen:
+            figures |= {"review_odi_3": reviewed.oxygen.odi_3, "review_spo2_lowest": reviewed.oxygen.lowest}
     simulated = [english("This night is simulated.")] if recording.simulated else []
     words = {
         "index_name": summary.index_name,

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
+from apneaviewer.analysis.stored_summary import restore_summary
 from apneaviewer.model import (
     ApneaViewerError,
     Episode,
@@ -199,7 +200,8 @@ class Review:
         earlier, reading = self.info.interpretation, Interpretation(text, name, now())
         digest = interpretation_digest(reading, self.info.seal.digest if self.info.seal else "")
         self._set_info(replace(self.info, interpretation=replace(reading, digest=digest)))
-        self.record(english("Sign the interpretation"), quoted(earlier.text if earlier else ""), quoted(text), name)
+        signed = quoted(text) + (f"\n{DIGEST_MARK}{digest}" if self.info.seal and self.info.seal.digest else "")
+        self.record(english("Sign the interpretation"), quoted(earlier.text if earlier else ""), signed, name)
 
     def unlock(self, name: str) -> None:
         """Withdraws both signatures. The interpretation's text is kept, to be signed again."""
@@ -226,8 +228,13 @@ class Review:
             self._set_info(replace(info, seal=replace(seal, digest=scoring_digest(self.scoring))))
 
     def _signed_state(self) -> str:
-        digest = self.info.seal.digest if self.info.seal else ""
-        return "\n".join(filter(None, (review_counts(self.scoring).in_words, digest and DIGEST_MARK + digest)))
+        """For the audit trail, which still tells what was signed after an unlocking has taken the seal away."""
+        values, seal = [review_counts(self.scoring).in_words], self.info.seal
+        if seal and seal.figures and (index := restore_summary(dict(seal.figures), self.scoring).index) is not None:
+            values.append(english("index {index}").format(index=f"{index:.1f}"))
+        if seal and seal.digest:
+            values.append(DIGEST_MARK + seal.digest)
+        return "\n".join(values)
 
     def _require_unlocked(self) -> None:
         if self.locked:

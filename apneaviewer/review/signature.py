@@ -52,7 +52,7 @@ class SignatureCheck:
             )
         text = english(
             "The figures are those that were signed, and the review and the recording are unchanged. Digest {digest}. "
-            "The digest shows a change; it does not prove who signed."
+            "The digest would reveal any change, but it does not prove who signed."
         )
         return (text.format(digest=self.digest),)
 

@@ -4,6 +4,7 @@ import re
 import secrets
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -147,22 +148,32 @@ def find_reviews(recording: Recording) -> list[Path]:
     return sorted(found, key=lambda path: -path.stat().st_mtime_ns)
 
 
+def leading_review(recording: Recording) -> Path | None:
+    """The one that speaks for the night: the newest that was signed off, else the newest."""
+    paths = find_reviews(recording)
+    if len(paths) > 1:
+        for path in paths:
+            with suppress(FormatError):
+                if read_review(path, recording).scoring.is_signed:
+                    return path
+    return paths[0] if paths else None
+
+
 def review_status(recording: Recording) -> str:
-    """Of the newest review, in words; empty if there is none."""
-    for path in find_reviews(recording):
-        try:
-            scoring = read_review(path, recording).scoring
-        except FormatError:
-            return english("review file unreadable")
-        info, check = scoring.review, check_signature(scoring, recording)
-        assert info
-        if not check:
-            status = english("{progress} by {name}")
-            return status.format(progress=review_counts(scoring).in_words, name=info.scorer)
-        if not check.intact:
-            return english("changed since {name} signed it").format(name=info.signed_by)
-        if (reading := info.interpretation) and reading.signed_at:
-            status = english("signed off by {name}, interpreted by {physician}, {date}")
-            return status.format(name=info.signed_by, physician=reading.signed_by, date=f"{reading.signed_at:%Y-%m-%d}")
-        return english("signed off by {name}, {date}").format(name=info.signed_by, date=f"{info.signed_at:%Y-%m-%d}")
-    return ""
+    """Of the leading review, in words; empty if there is none."""
+    if not (path := leading_review(recording)):
+        return ""
+    try:
+        scoring = read_review(path, recording).scoring
+    except FormatError:
+        return english("review file unreadable")
+    info, check = scoring.review, check_signature(scoring, recording)
+    assert info
+    if not check:
+        return english("{progress} by {name}").format(progress=review_counts(scoring).in_words, name=info.scorer)
+    if not check.intact:
+        return english("changed since {name} signed it").format(name=info.signed_by)
+    if (reading := info.interpretation) and reading.signed_at:
+        status = english("signed off by {name}, interpreted by {physician}, {date}")
+        return status.format(name=info.signed_by, physician=reading.signed_by, date=f"{reading.signed_at:%Y-%m-%d}")
+    return english("signed off by {name}, {date}").format(name=info.signed_by, date=f"{info.signed_at:%Y-%m-%d}")

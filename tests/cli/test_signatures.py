@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +13,11 @@ from pypdf import PdfReader
 from apneaviewer import open_study, read_scoring
 from apneaviewer.cli import run
 from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.gui.controllers.review import own_review
 from apneaviewer.model import ApneaViewerError, Scoring
+from apneaviewer.review.keeping import load_reviews
 from apneaviewer.review.review import Review
-from apneaviewer.review.store import ReviewDocument, ReviewEncoder, fingerprint, review_file, review_status
+from apneaviewer.review.store import ReviewDocument, ReviewEncoder, fingerprint, read_review, review_file, review_status
 from tests.review.nights import dipping_recording, expert_scoring
 
 SAMPLES = Path(__file__).parents[1] / "review" / "samples"
@@ -146,6 +149,29 @@ def test_every_command_says_that_episodes_were_deleted_from_the_file(signed, cap
     printed = capsys.readouterr()
     assert not json.loads(printed.out)["signature"]["intact"]
     assert "has changed since it was signed" in printed.err
+
+
+def test_batch_names_a_changed_review_on_standard_error(signed, capsys):
+    signed.edit(lambda content: content["scoring"].update(episodes=[]))
+    signed.batch_row()
+    assert "Caution: the review of night.edf: The review file has changed" in capsys.readouterr().err
+
+
+def test_a_later_unsigned_review_does_not_displace_the_signed_one(signed):
+    study = open_study(signed.night)
+    document = ReviewDocument(fingerprint(study.recording), Review.start("trainee", None, study.vitals).scoring)
+    review_file(signed.night.with_name("night.trainee.review.json")).save(ReviewEncoder().encode(document))
+    os.utime(signed.file, (1e9, 1e9))
+    row = signed.batch_row()
+    assert (float(row["review_index"]), row["review"].split(",")[0]) == (12, "signed off by Scorer A")
+    assert own_review(load_reviews(study.recording), "").scorer == "scorer"
+    assert own_review(load_reviews(study.recording), "trainee").scorer == "trainee"
+
+
+def test_the_audit_trail_holds_the_signed_index_and_the_digest_that_the_report_prints(signed):
+    *_, signed_off, interpreted = read_review(signed.file).audit
+    assert "index 12.0" in signed_off.after.splitlines()
+    assert f"Digest {interpreted.after.partition('SHA-256 ')[2][:16]}." in signed.report()
 
 
 def test_one_changed_sample_of_the_recording_shows_and_stops_the_physicians_signature(signed):

@@ -24,7 +24,7 @@ def test_the_audit_trail_lists_the_edits(scorer):
     shown = []
     scorer.answer(lambda dialog: (shown.append(dialog.trail.toPlainText()), dialog.reject()))
     scorer.window.commands.audit.trigger()
-    assert [line.split("   ")[1:3] for line in shown[0].splitlines()] == [
+    assert [entry.splitlines()[0].split("   ")[1:] for entry in shown[0].split("\n\n")] == [
         ["scorer", "Reject"],
         ["scorer", "Start from aasm"],
     ]

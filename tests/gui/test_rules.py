@@ -166,7 +166,7 @@ def test_the_audit_trail_gives_clock_times_and_values(scorer):
     trails = []
     scorer.answer(lambda dialog: (trails.append(dialog.trail.toPlainText()), dialog.reject()))
     scorer.window.commands.audit.trigger()
-    rules, note, *_ = trails[0].splitlines()
+    rules, note, *_ = (" ".join(entry.split()) for entry in trails[0].split("\n\n"))
     assert "3 % desaturation or arousal → 4 % desaturation" in rules
     assert "Hypopnea at 23:02:" in note
     assert note.endswith("“loud at 12.0 s”")

@@ -16,7 +16,7 @@ from apneaviewer.gui.dialogs.start_review import StartReviewDialog
 from apneaviewer.gui.state.preferences import Preferences
 from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.gui.state.viewport import Viewport
-from apneaviewer.model import ApneaViewerError, Origin, RuleSet, Scoring
+from apneaviewer.model import ApneaViewerError, Origin, RuleSet
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import data_folder
 from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
@@ -29,17 +29,13 @@ _TOPIC = "review"
 
 
 def own_review(reviews: NightReviews, scorer: str) -> StoredReview | None:
-    """The one to go on with: this user's, or the newest if the user has not given a name yet.
+    """The one to go on with: this user's, else the newest that was signed off, as a physician needs.
 
-    A user who has none, as a physician has not, gets the newest that was signed off.
+    Failing both, a user who has not given a name yet gets the newest.
     """
-    own = (stored for stored in reviews.sound if not scorer or stored.scorer == scorer)
-    signed = (stored for stored in reviews.sound if _is_signed(stored.document.scoring))
-    return next(chain(own, signed), None)
-
-
-def _is_signed(scoring: Scoring | None) -> bool:
-    return bool(scoring and scoring.review and scoring.review.signed_at)
+    own = (stored for stored in reviews.sound if stored.scorer == scorer)
+    signed = (stored for stored in reviews.sound if stored.document.scoring.is_signed)
+    return next(chain(own, signed, () if scorer else reviews.sound), None)
 
 
 class ReviewController(QObject):
@@ -157,7 +153,8 @@ class ReviewController(QObject):
         taken = {scoring.review.scorer: name for name, scoring in session.scorings.items() if scoring.review}
         detected = session.scorings.get(DEFAULT_DETECTOR) or session.scorings.get(LEARNED_DETECTOR)
         # A second opinion should not begin from the first unless the scorer asks for that.
-        offered = detected.name if detected and _is_signed(session.current) else session.current_name
+        is_signed = session.current and session.current.is_signed
+        offered = detected.name if detected and is_signed else session.current_name
         dialog = StartReviewDialog(self._preferences.choices.scorer, sources, offered, taken, self._window)
         if not dialog.ask():
             return

@@ -11,9 +11,11 @@ from apneaviewer.model.language import tr
 from apneaviewer.review.audit import AuditEntry, in_words
 
 
-def _line(entry: AuditEntry, clock: datetime | None) -> str:
-    values = " → ".join(in_words(side, clock) for side in dict.fromkeys((entry.before, entry.after)) if side)
-    return f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}   {values}"
+def _lines(entry: AuditEntry, clock: datetime | None) -> str:
+    """When, who and what, and under it the values before and after, one above the other."""
+    title = f"{format_date(entry.when)} {entry.when:%H:%M:%S}   {entry.who}   {in_words(entry.action, clock)}"
+    values = "\n      →\t".join(in_words(side, clock) for side in dict.fromkeys((entry.before, entry.after)) if side)
+    return f"{title}\n\t{values}" if values else title
 
 
 class AuditDialog(FormDialog):
@@ -21,7 +23,8 @@ class AuditDialog(FormDialog):
 
     def __init__(self, audit: Sequence[AuditEntry], clock: datetime | None, parent: QWidget | None = None) -> None:
         super().__init__(tr("Audit Trail"), tr("Newest first."), parent)
-        self.trail = QPlainTextEdit("\n".join(_line(entry, clock) for entry in reversed(audit)), readOnly=True)
+        self.trail = QPlainTextEdit("\n\n".join(_lines(entry, clock) for entry in reversed(audit)), readOnly=True)
+        self.trail.setTabStopDistance(self.fontMetrics().horizontalAdvance("      →   "))
         self.trail.setAccessibleName(self.windowTitle())
         resize_within_screen(self, 1120, 540)
         self.form.addRow(self.trail)

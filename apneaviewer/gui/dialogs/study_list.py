@@ -220,7 +220,7 @@ class StudyListDialog(QDialog):
         if result.error:
             self._set(row[-1], tr("failed: {cause}").format(cause=translate(result.error)))
             return
-        # Beside a review's status stands the review's index, never the detector's.
+        # Beside a review's status stand the review's figures, never the detector's.
         prefix, cautions = ("review_", result.review_cautions) if "review" in result.words else ("", result.cautions)
         index = figures.get(f"{prefix}index")
         order = -math.inf if index is None else index
@@ -233,12 +233,10 @@ class StudyListDialog(QDialog):
         self._set(row[3], titles and f"⚠ {titles}")
         row[3].setToolTip("".join(f"<p>{escape(translate(caution.text))}</p>" for caution in cautions))
         for item, name, unit in zip(row[4:7], ("hours", "odi_3", "spo2_lowest"), ("", "", "%"), strict=True):
-            known = name in figures and "review" not in result.words  # a review may count other hours
-            self._set(
-                item,
-                shown(figures[name], unit, 0 if unit else 1) if known else "–",
-                figures[name] if known else -math.inf,
-            )
+            if (figure := figures.get(prefix + name)) is None:
+                self._set(item, "–", -math.inf)
+            else:
+                self._set(item, shown(figure, unit, 0 if unit else 1), figure)
         detector = result.words["detector"]
         unreviewed = tr("automatic, unreviewed") if detector == DEFAULT_DETECTOR else tr("by {detector}, unreviewed")
         self._set(row[-1], translate(result.words.get("review", "")) or unreviewed.format(detector=detector))

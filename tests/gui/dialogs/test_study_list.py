@@ -20,7 +20,7 @@ def sign_off_one_apnea(path):
     study = open_study(path)
     review = Review.start("Scorer A", scored(*apneas(80)), study.vitals)
     review.sign_off("Physician B")
-    document = ReviewDocument(fingerprint(study.recording), review.scoring)
+    document = ReviewDocument(fingerprint(study.recording), review.scoring, roles=study.recording.all_roles)
     file = review_file(review_path(study.recording, "Scorer A"))
     file.save(ReviewEncoder().encode(document))
     file.release()
@@ -36,6 +36,7 @@ def test_nights_are_listed_opened_and_exported(qtbot, tmp_path, monkeypatch):
     assert automatic == ["a.csv", "Estimated REI 20.0", "automatic, unreviewed"]
     assert reviewed[1].endswith("REI 2.0")
     assert reviewed[2].startswith("signed off by Physician B")
+    assert [dialog.table.model().index(1, column).data() for column in (4, 5, 6)] == ["0.5", "10.0", "90 %"]
     cells = [dialog.table.model().index(0, column) for column in (2, 3)]
     assert [cell.data() for cell in cells] == ["", "⚠ SpO2 alone, under 1 h"]
     assert "does not rule out" in cells[1].data(Qt.ItemDataRole.ToolTipRole)
