@@ -8,8 +8,11 @@ from apneaviewer.analysis.dips import standing_dips
 from apneaviewer.analysis.hypoxic_burden import dip_area
 from apneaviewer.analysis.timeset import NO_TIME, TimeSet
 from apneaviewer.model import Floats
+from apneaviewer.signals.breaths import rolling
 from apneaviewer.signals.vitals import Vitals
 
+BESIDE_DROPOUT_S = 10
+_CLEARLY_LOWER = 3  # points
 _DELTA_WINDOW_S = 12
 _DECIMALS = 1
 """An oximeter's 90 often comes out of a file's calibration as 89.998, which is not below 90."""
@@ -76,6 +79,15 @@ def oxygen_figures(
         _delta_index(np.where(counted, spo2, np.nan)),
         None if area is None else area / hours,
     )
+
+
+def lowest_is_beside_dropout(vitals: Vitals, time: TimeSet, lowest: float) -> bool:
+    """Whether a lowest SpO2 under 90 % rests on readings beside a dropout, as when the probe slips."""
+    if vitals.spo2 is None or lowest >= 90:
+        return False
+    spo2 = vitals.spo2.values
+    beside = rolling(np.maximum, np.isnan(spo2).astype(float), 2 * BESIDE_DROPOUT_S + 1) > 0
+    return not (spo2[time.mask(len(spo2)) & ~beside] < lowest + _CLEARLY_LOWER).any()
 
 
 def pulse_figures(vitals: Vitals, time: TimeSet) -> Pulse | None:

@@ -19,7 +19,7 @@ from apneaviewer.analysis.counting import (
 )
 from apneaviewer.analysis.dips import rejected_dips, unexplained_dips
 from apneaviewer.analysis.indices import PartIndices, WindowCount
-from apneaviewer.analysis.oxygen import oxygen_figures, pulse_figures
+from apneaviewer.analysis.oxygen import BESIDE_DROPOUT_S, lowest_is_beside_dropout, oxygen_figures, pulse_figures
 from apneaviewer.analysis.positions import position_times
 from apneaviewer.analysis.sleep import sleep_statistics
 from apneaviewer.analysis.staging import StagingState
@@ -199,6 +199,12 @@ class ScoredNight:
                 "SpO2 was read only every {seconds} s, which hides the dips. No index, ODI or other figure is taken "
                 "from it. Record or export it with a reading every 4 s or more often."
             ).format(seconds=f"{self.vitals.spo2_interval_s:g}")
+        oximetry = self._time.oximetry - self._spoiled(Role.SPO2)
+        if summary.oxygen and lowest_is_beside_dropout(self.vitals, oximetry, summary.oxygen.lowest):
+            yield english(
+                "The lowest SpO2, {percent} %, was read within {seconds} s of a dropout and may be false. "
+                "If it is, mark an artifact on SpO2 there."
+            ).format(percent=f"{summary.oxygen.lowest:.0f}", seconds=BESIDE_DROPOUT_S)
         if self._spo2_gives_no_index:
             return
         if reason := _why_no_index(self.recording, self.scoring, summary.hours):

@@ -256,17 +256,20 @@ def time_rows(summary: Indices) -> Rows:
     ]
 
 
-def part_rows(part: Indices) -> Rows:
-    """The main figures of one part of the night. Parts of one night have the same rows."""
-    oxygen = part.oxygen
-    central = part.by_type.get(EpisodeType.CENTRAL_APNEA)
+def part_rows(part: Indices, night: Indices) -> Rows:
+    """The main figures of one part of the night. If the night has central apneas, every part gives its own."""
+    oxygen, central = part.oxygen, []
+    if part.apneas and EpisodeType.CENTRAL_APNEA in night.by_type:
+        tally = part.by_type.get(EpisodeType.CENTRAL_APNEA)
+        count = _count(tally) if tally else f"0 ({shown(0, '/h')})"
+        central.append((f"  {translate(EpisodeType.CENTRAL_APNEA.label)}", count))
     return [
         (translate(part.index_name), shown(part.index, "/h")),
         (tr("Severity"), severity_in_words(part) or not_available()),
         (tr("Hours used"), hours_used(part)),
         *further_index_rows(part),
         (tr("Apneas"), _count(part.apneas)),
-        *([(f"  {translate(EpisodeType.CENTRAL_APNEA.label)}", _count(central))] if central else []),
+        *central,
         (tr("Hypopneas"), _count(part.hypopneas)),
         *((name, _index_with_count(tally)) for name, tally in split_tallies(part)[:4] if tally),
         (tr("ODI, 3 points"), shown(oxygen.odi_3 if oxygen else None, "/h")),
@@ -279,7 +282,7 @@ def groups(summary: Indices) -> list[tuple[str, Rows]]:
     """All figures, as titled groups of name and formatted value."""
     titled = [
         (tr("Index"), _index_rows(summary)),
-        *((tr("Part: {name}").format(name=part.name), part_rows(part.indices)) for part in summary.parts),
+        *((tr("Part: {name}").format(name=part.name), part_rows(part.indices, summary)) for part in summary.parts),
         (tr("Episodes"), [(name, _count(tally)) for name, tally, _ in episode_tallies(summary)]),
         (tr("Duration, mean / longest"), _duration_rows(summary)),
         (tr("Not in the index"), other_rows(summary)),

@@ -16,7 +16,7 @@ from apneaviewer.report.content import Subject
 from apneaviewer.report.flow import Flow
 from apneaviewer.report.page import ACCENT, BODY, CENTER, INK, LEFT, QUIET, RIGHT, SMALL, STRONG, WASH, Style
 
-NOTES_ON_PAGE_ONE = 4
+NOTES_ON_PAGE_ONE = 6
 """Of the scoring's notes, which tell what the index may lack. The others follow in the appendix."""
 _BAND_TINTS = ("#FFFFFF", "#D8E1EB", "#AFC2D6", "#7F9DBD")
 _CAUTION_WASH = "#FDF3DD"
@@ -77,7 +77,7 @@ def _parts(flow: Flow, subject: Subject) -> None:
     parts, clock = subject.summary.parts, subject.study.recording.clock
     for first in range(0, len(parts), _PARTS_SIDE_BY_SIDE):
         group = parts[first : first + _PARTS_SIDE_BY_SIDE]
-        figures = [dict(wording.part_rows(part.indices)) for part in group]
+        figures = [dict(wording.part_rows(part.indices, subject.summary)) for part in group]
         names = list(dict.fromkeys(name for rows in sorted(figures, key=len, reverse=True) for name in rows))
         spans = [
             tr("{start} to {end}").format(start=format_time(part.start_s, clock), end=format_time(part.end_s, clock))

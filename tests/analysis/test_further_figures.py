@@ -136,3 +136,19 @@ def test_both_rules_are_what_scoring_by_each_gives_and_unknown_where_they_cannot
     assert both(by_3) == both(by_4) == both(Review.start("A", by_3, study.vitals).scoring) == (three, four)
     assert both(Review.start("A", by_4, study.vitals).scoring) == (None, four)
     assert both(replace(by_3, origin=Origin.IMPORTED, provenance=None)) == both(study.detect("rms")) == (None, None)
+
+
+def test_a_part_without_central_apneas_says_0_where_another_has_some():
+    scoring = replace(SPLIT, episodes=(*SPLIT.episodes, *apneas(6000, type=EpisodeType.CENTRAL_APNEA)))
+    groups = dict(summarize(LONG_NIGHT, scoring).rows())
+    counts = [dict(groups[f"Part: {name}"])["  Central apnea"] for name in ("Diagnosis", "Treatment")]
+    assert counts == ["0 (0.0 /h)", "1 (1.0 /h)"]
+
+
+@pytest.mark.parametrize(("dips", "dropout", "doubted"), [([600], 1, True), ([600], 0, False), ([600, 900], 1, False)])
+def test_a_lowest_spo2_that_only_readings_beside_a_dropout_give_is_doubted(dips, dropout, doubted):
+    spo2 = dipping(dips, depth=25)
+    spo2[590 : 590 + 27 * dropout] = 0
+    summary = summarize(plain_night(spo2=spo2), scored(*apneas(580)))
+    assert summary.oxygen.lowest == 71
+    assert any("71 %, was read within 10 s of a dropout" in note for note in summary.notes) == doubted
