@@ -21,5 +21,5 @@ def under_both_rules(indices: Indices, scoring: Scoring) -> tuple[float | None, 
         return indices.index, kept / indices.hours
     if scoring.origin is not Origin.DETECTOR:
         return None, indices.index
-    further = [miss for miss in scoring.near_misses if miss.evidence and miss.evidence.meets_3_point_rule]
+    further = [miss for miss in scoring.near_misses if miss.evidence and miss.evidence.only_by_3_point_rule]
     return (len(indices.episodes) + len(touching(further, indices.counted_time))) / indices.hours, indices.index

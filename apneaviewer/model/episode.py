@@ -119,8 +119,10 @@ class Evidence:
     """The least drop that the deciding rule asked for on that channel."""
     baseline_span: tuple[float, float] | None = None
     """Start and end of the breathing that the baseline was taken from."""
-    meets_3_point_rule: bool = False
+    only_by_3_point_rule: bool = False
     """Marks a near miss under the 4 % rule that the 3 % rule scores as a hypopnea."""
+    channel_drop_percent: float | None = None
+    """The drop on `channel` alone, where the belts joined it in `drop_percent`."""
 
 
 @dataclass(frozen=True, slots=True)

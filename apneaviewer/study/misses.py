@@ -34,7 +34,7 @@ def likely_misses(study: Study, scoring: Scoring, source: Scoring | None = None)
 
 def _could_count(miss: Episode) -> bool:
     """One that only other rules would score was not missed."""
-    return not miss.set_aside and not (miss.evidence and miss.evidence.meets_3_point_rule)
+    return not miss.set_aside and not (miss.evidence and miss.evidence.only_by_3_point_rule)
 
 
 def next_stop(

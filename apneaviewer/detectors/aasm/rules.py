@@ -81,7 +81,8 @@ class Rules:
             float(drop.percent),
             float(drop.threshold),
             drop.baseline_span,
-            meets_3_point_rule=verdicts[-1].met and not met,
+            only_by_3_point_rule=verdicts[-1].met and not met,
+            channel_drop_percent=float(drop.shares[0][1]) if len(drop.shares) > 1 else None,
         )
         depth = dip.depth if dip else 0.0 if has_spo2 else None
         if met:

@@ -108,15 +108,21 @@ def measures(span: Span, drop: Drop, channels: Mapping[Role, Channel], airflow: 
     else:
         baseline = english("Baseline on {channel}: {size} from peak to trough, from the two minutes before.")
     if drop.pause:
-        fall = english("{channel} fell {percent} % from that baseline; the threshold for an apnea is {threshold} %.")
+        fall = english(
+            "At its deepest, {channel} fell {percent} % from that baseline; "
+            "the threshold for an apnea is {threshold} %."
+        )
     elif len(drop.shares) > 1:
         fall = english(
-            "{channel} was at {flow} % of its baseline, and the belts at {belts} % of theirs. The belts weigh double, "
-            "since a thermal sensor understates a fall. Together that is a fall of {percent} %; "
-            "the threshold for a hypopnea is {threshold} %."
+            "At its deepest, {channel} was at {flow} % of its baseline, and the belts at {belts} % of theirs. "
+            "The belts weigh double, since a thermal sensor understates a fall. Together that is a fall of "
+            "{percent} %; the threshold for a hypopnea is {threshold} %."
         )
     else:
-        fall = english("{channel} fell {percent} % from that baseline; the threshold for a hypopnea is {threshold} %.")
+        fall = english(
+            "At its deepest, {channel} fell {percent} % from that baseline; "
+            "the threshold for a hypopnea is {threshold} %."
+        )
     channel, shares = channels[drop.role], [percent for _, percent in drop.shares] or [0]
     size = f"{float(f'{drop.baseline:.3g}'):g} {channel.unit}".strip()
     sentences = [

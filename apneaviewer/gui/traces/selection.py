@@ -76,9 +76,10 @@ def _paint_evidence(canvas: Canvas, page: Page, span: Span, evidence: Evidence) 
     if not row or not row.data or evidence.baseline is None or evidence.drop_percent is None:
         return
     extremes, color = row.data.extremes, canvas.inks.trace(Role.SPO2)
+    drop = evidence.drop_percent if evidence.channel_drop_percent is None else evidence.channel_drop_percent
     bands = (
         (evidence.baseline_span or (span[0] - _BASELINE_S, span[0]), evidence.baseline, Qt.PenStyle.DashLine, 5),
-        (span, evidence.baseline * (1 - evidence.drop_percent / 100), Qt.PenStyle.SolidLine, 20),
+        (span, evidence.baseline * (1 - drop / 100), Qt.PenStyle.SolidLine, 20),
     )
     for (start_s, end_s), size, style, outlying in bands:
         inside = (extremes.times >= start_s) & (extremes.times <= end_s) & ~np.isnan(extremes.low)

@@ -34,6 +34,7 @@ def test_smaller_breaths_between_larger_ones_are_hypopneas_if_spo2_dips():
     assert (evidence.drop_percent, evidence.threshold_percent) == (35, 30)
     assert "largest breath" in evidence.findings[0]
     assert "at 80 % of its baseline, and the belts at 58 %" in evidence.findings[1]
+    assert evidence.channel_drop_percent == 20  # what is drawn on the airflow's own trace
     assert not events(detect(waves(2).recording(*POLYGRAPH)))
 
 
@@ -82,7 +83,7 @@ def test_the_4_percent_rule_only_takes_hypopneas_away_and_marks_them():
     three, four = (detect(sketch.recording(), settings={"hypopnea_rule": rule}, scorings=[arousal]) for rule in "34")
     assert [round(event.onset_s, -2) for event in events(three)] == [200, 500, 800, 1100]
     assert [round(event.onset_s, -2) for event in events(four)] == [200, 800]
-    assert [round(miss.onset_s, -2) for miss in four.near_misses if miss.evidence.meets_3_point_rule] == [500, 1100]
+    assert [round(miss.onset_s, -2) for miss in four.near_misses if miss.evidence.only_by_3_point_rule] == [500, 1100]
 
 
 @pytest.mark.parametrize("code", [0, 127])
