@@ -22,6 +22,7 @@ from PySide6.QtGui import (
 
 from apneaviewer.model import VERSION, ApneaViewerError, Floats, Progress, no_progress
 from apneaviewer.model.language import english
+from apneaviewer.model.numbers import with_units_attached
 from apneaviewer.signals.filters import runs
 from apneaviewer.storage.atomic import replacing
 
@@ -72,7 +73,9 @@ class Style:
         option = QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         for paragraph in text.expandtabs(4).splitlines() or [""]:
-            layout, units = QTextLayout(paragraph, self.font()), paragraph.encode("utf-16-le", "replace")
+            # The lines are cut from the text as it was given, so that a search of the PDF finds "80 %".
+            layout = QTextLayout(with_units_attached(paragraph), self.font())
+            units = paragraph.encode("utf-16-le", "replace")
             layout.setTextOption(option)
             layout.beginLayout()
             while (line := layout.createLine()).isValid():

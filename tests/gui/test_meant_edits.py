@@ -91,6 +91,7 @@ def test_deciding_follows_the_order_of_the_table(scorer):
 def test_a_desaturation_that_is_rejected_or_deleted_leaves_the_odi(scorer, key):
     assert summary(scorer).oxygen.odi_3 == pytest.approx(12)
     scorer.click(234, row_of(scorer, "SpO2"))
+    assert "SpO2 fell 6 points to 90\N{NO-BREAK SPACE}%." in scorer.window.docks.inspector.document().toRawText()
     scorer.press(key)
     assert summary(scorer).oxygen.odi_3 == pytest.approx(9)
 

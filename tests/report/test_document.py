@@ -25,6 +25,7 @@ from apneaviewer.model import (
 from apneaviewer.model.language import use_catalog
 from apneaviewer.report.content import Choices, PatientDetails, Subject
 from apneaviewer.report.document import write_report
+from apneaviewer.report.page import BODY
 from apneaviewer.review.review import Review
 from apneaviewer.signals.vitals import Vitals
 from apneaviewer.study.study import Study
@@ -162,6 +163,14 @@ def test_a_typed_birthdate_keeps_adult_bands_from_a_child(report, born):
     first = report(scoring, replace(NIGHT, start=datetime(2024, 6, 1, 22)), patient=PatientDetails(born=born))[0]
     assert "The patient is a child" in first
     assert "/h, normal" not in first
+
+
+def test_a_line_never_ends_between_a_number_and_its_unit(qapp):
+    text = "Airflow fell 80 % for 12 s, where the published rule asks for 90 % and 10 s."
+    for width in range(60, 200, 3):
+        lines = BODY.wrapped(text, width)
+        assert " ".join(lines) == text
+        assert not any(line[-1].isdigit() for line in lines)
 
 
 def test_parts_positions_and_sleep_are_printed(report):

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QRadioButton, QWidget
 from apneaviewer.gui.common.form import FormDialog, faint_label
 from apneaviewer.model import ADULT_3, ADULT_4, CHILD, RuleSet
 from apneaviewer.model.language import tr
+from apneaviewer.model.numbers import with_units_attached
 
 
 def rules_title(rules: RuleSet) -> str:
@@ -27,7 +28,8 @@ class RulesDialog(FormDialog):
 
     def __init__(self, rules: RuleSet, default: RuleSet, has_review: bool, parent: QWidget | None = None) -> None:
         explanation = tr("The choice is for this night only. The laboratory's default is: {rules}.")
-        super().__init__(tr("Scoring Rules"), explanation.format(rules=rules_title(default)), parent)
+        explanation = with_units_attached(explanation.format(rules=rules_title(default)))
+        super().__init__(tr("Scoring Rules"), explanation, parent)
         hints = {
             ADULT_3: tr("The rule that the AASM recommends."),
             ADULT_4: tr(
@@ -40,7 +42,7 @@ class RulesDialog(FormDialog):
         for choice, button in self.choices.items():
             button.setAccessibleName(button.text())
             self.form.addRow(button)
-            self.form.addRow(hint := faint_label(hints[choice]))
+            self.form.addRow(hint := faint_label(with_units_attached(hints[choice])))
             hint.setIndent(22)
         self.default_box = default_box()
         self.form.addRow(self.default_box)

@@ -12,13 +12,13 @@ from apneaviewer.gui.state.session import Entry, Session
 from apneaviewer.model import Episode, EpisodeType, Role, Span, Status
 from apneaviewer.model.clock import format_duration, format_time
 from apneaviewer.model.language import tr, translate
-from apneaviewer.model.numbers import format_number
+from apneaviewer.model.numbers import format_number, with_units_attached
 from apneaviewer.model.palette import EPISODE_COLORS
 from apneaviewer.review.triage import is_doubtful, rule_flags
 
 
 def _paragraph(markup: str) -> str:
-    return f'<p style="margin: 0 0 5px 0">{markup}</p>' if markup else ""
+    return f'<p style="margin: 0 0 5px 0">{with_units_attached(markup)}</p>' if markup else ""
 
 
 class Inspector(QTextBrowser):
@@ -137,6 +137,10 @@ class Inspector(QTextBrowser):
             whole = tr("This time is left out of the hours, with the episodes in it.")
             channel = self._session.recording.localized(episode.channel)
             return [escape(alone.format(channel=channel) if channel else whole)]
+        if episode.type is EpisodeType.DESATURATION and episode.desaturation and episode.spo2_nadir:
+            fall = tr("SpO2 fell {points} points to {nadir} %.")
+            points, nadir = (format_number(value, 0) for value in (episode.desaturation, episode.spo2_nadir))
+            return [escape(fall.format(points=points, nadir=nadir))]
         if not episode.type.is_respiratory and episode.type is not EpisodeType.RERA:
             return []
         measured = self._session.measure((episode.onset_s, episode.end_s))
@@ -159,5 +163,7 @@ class Inspector(QTextBrowser):
             return tr("Y adopts it into the review.")
         if entry.near_miss:
             return tr("Space adopts it, and X dismisses it.")
+        if episode.type is EpisodeType.DESATURATION and episode.status is not Status.REJECTED:
+            return tr("X takes it out of the ODI.")
         is_bound = episode.type is EpisodeType.ARTIFACT and episode.channel
         return tr("B widens it to all channels, and leaves the time out.") if is_bound else ""
