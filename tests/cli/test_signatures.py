@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -52,7 +53,8 @@ class SignedNight:
     def report(self, *flags):
         output = self.night.parent.with_name("report.pdf")
         assert run(["report", str(self.night), "--scoring", str(self.file), "--output", str(output), *flags]) == 0
-        return " ".join(" ".join(page.extract_text() for page in PdfReader(output).pages).split())
+        text = " ".join(" ".join(page.extract_text() for page in PdfReader(output).pages).split())
+        return re.sub(r"Made \S+ \d\d:\d\d", "Made", text)  # two reports may be made in different minutes
 
     def batch_row(self, *flags):
         output = self.night.parent.with_name("results")
