@@ -36,16 +36,27 @@ def _demo_in_words(eeg: bool) -> None:
 
 @click.command()
 @click.argument("recording", required=False, type=FILE)
+@click.argument("results", nargs=-1, type=FILE)
 @click.option("--scoring", "scorings", multiple=True, type=FILE, help="A further scoring or review to show.")
 @click.option("--demo", is_flag=True, help="Open a simulated night.")
 @click.option("--eeg", is_flag=True, help="With --demo: the same night as a polysomnogram.")
 @language_option
 @night_options
-def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg: bool, language: str | None) -> int:
+def command(
+    recording: Path | None,
+    results: tuple[Path, ...],
+    scorings: tuple[Path, ...],
+    demo: bool,
+    eeg: bool,
+    language: str | None,
+) -> int:
     """Open the window. This is what happens without a command.
 
-    RECORDING may also be an exercise or a result file, which opens in the training window.
+    RECORDING may also be an exercise or a result file, which opens in the training window. With further RESULTS,
+    it shows them as a class.
     """
+    if recording and results and not is_training_file(recording):
+        raise click.UsageError(f"{results[0]}: give one recording, and each scoring of it with --scoring")
     if demo and recording:
         raise click.UsageError("give a recording or --demo, not both")
     if eeg and not demo:
@@ -66,4 +77,4 @@ def command(recording: Path | None, scorings: tuple[Path, ...], demo: bool, eeg:
         note(str(error))
         _demo_in_words(eeg)
         return 0
-    return run_window(recording, scorings, demo, eeg, language, **opening())
+    return run_window(recording, (*results, *scorings), demo, eeg, language, **opening())

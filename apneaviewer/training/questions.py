@@ -90,7 +90,8 @@ class Question:
         story = translate(_STORIES.get(self.kind, ""))
         if self.also_right:
             answers = reasons.either((self.expected, *self.also_right))
-            story = tr("This call is too close to make, so it may be called {events}.").format(events=answers)
+            close = tr("This call is too close to make, so it may be called {events}.").format(events=answers)
+            story = f"{story} {close}" if self.kind in NEAR_CALLS else close
         return f"{story} {reasons.measurements(self.measured, self.stretch)}".strip()
 
 

@@ -38,7 +38,9 @@ def named(kind: Answer) -> str:
 
 
 def either(answers: tuple[Answer, ...]) -> str:
-    """`a hypopnea or no event`."""
+    """`a hypopnea or no event`. "An apnea" stands for all its kinds."""
+    if EpisodeType.APNEA in answers:
+        answers = tuple(dict.fromkeys(EpisodeType.APNEA if kind and kind.is_apnea else kind for kind in answers))
     first, *rest = answers
     return tr("{one} or {other}").format(one=named(first), other=either(tuple(rest))) if rest else named(first)
 

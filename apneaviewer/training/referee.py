@@ -83,6 +83,8 @@ class BreathingReferee:
         """The rules' answer, then any other within the margin or from another baseline."""
         ruled = self.measure(span)
         others = (*(judge.judge(*span).type for judge in (self._lenient, self._strict)), *self._by_eye(ruled))
+        if ruled.type is EpisodeType.OTHER:  # in so brief a pause, the breaths at its ends pass for effort
+            others = tuple(EpisodeType.APNEA if kind.is_apnea else kind for kind in others)
         kinds = (ruled.type, *(kind for kind in others if not (kind.is_apnea and ruled.type.is_apnea)))
         return tuple(dict.fromkeys(taught_type(kind) if kind.is_respiratory else None for kind in kinds))
 

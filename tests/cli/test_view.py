@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from PySide6.QtGui import QImage
@@ -75,3 +76,12 @@ def test_a_snapshot_that_cannot_be_taken_is_one_line(qapp, night, capsys, monkey
 def test_a_mistyped_command_is_named(capsys):
     assert run(["detec", "night.edf"]) == 2
     assert "did you mean detect?" in capsys.readouterr().err
+
+
+def test_several_results_open_together_and_several_nights_do_not(qapp, night, capsys, monkeypatch):
+    results, opened = [Path(__file__).parents[1] / "training" / "samples" / f"{n}.apnea-result" for n in (1, 2)], []
+    monkeypatch.setattr("apneaviewer.gui.shell.launch.run_window", lambda a, b, *_, **__: opened.extend((a, *b)))
+    assert run(list(map(str, results))) == 0
+    assert run([str(night), str(night)]) == 2
+    assert opened == results
+    assert "give one recording" in capsys.readouterr().err

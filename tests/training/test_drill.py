@@ -100,3 +100,13 @@ def test_with_spo2_alone_the_dip_is_framed_and_no_type_is_offered(night):
     assert {question.choices for question in questions} == {(EpisodeType.RESPIRATORY_EVENT,)}
     assert {question.expected for question in questions} == {EpisodeType.RESPIRATORY_EVENT, None}
     assert all(careful_student.answer(question.measured.case) is question.expected for question in questions)
+
+
+def test_a_still_pause_that_may_be_an_apnea_may_be_a_central_one():
+    questions = islice(simulated_questions(Level.HARD, Pattern.SHORT_PAUSE, Random(1)), 10)
+    close = [question for question in questions if question.also_right]
+    assert close
+    for question in close:
+        assert question.answer(EpisodeType.CENTRAL_APNEA).right
+        assert "The length decides" in question.explanation()
+        assert "may be called no event or an apnea." in question.explanation()

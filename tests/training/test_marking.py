@@ -1,8 +1,9 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from apneaviewer.model import Episode, EpisodeType, Hypnogram, Role, Scoring, Stage, Status, WindowLabel
+from apneaviewer.model import Channel, Episode, EpisodeType, Hypnogram, Role, Scoring, Stage, Status, WindowLabel
 from apneaviewer.simulation import Kind, simulate_scenes
 from apneaviewer.training.case import Cause
 from apneaviewer.training.cases import cut_case
@@ -202,3 +203,15 @@ def test_window_labels_are_marked_by_window(measured):
     false, missed = mark(labeled, [Episode(70, 15, EpisodeType.HYPOPNEA)]).mistakes
     assert [(m.fault, m.span) for m in (false, missed)] == [(Fault.FALSE, (55, 110)), (Fault.MISSED, (110, 160))]
     assert "meets the apnea rule" in missed.reason
+
+
+@pytest.mark.parametrize(("peak", "level", "points"), [(97, 96, 2), (97, 97, 3), (96.7, 96.7, 3), (96.6, 96.6, 2)])
+def test_a_dip_is_measured_from_the_level_before_it_in_whole_points(night, peak, level, points):
+    scene, oximeter = night.scenes[3], night.recording.channel(Role.SPO2)
+    times = [scene.end_s + offset for offset in (-96, -95, 0, 15, 20, 30)]
+    values = np.interp(oximeter.read().times, times, [peak, level, level, 94, 94, peak])
+    spo2 = Channel.from_values("SpO2", "%", oximeter.rate_hz, values, Role.SPO2)
+    recording = replace(night.recording, channels=tuple(spo2 if c is oximeter else c for c in night.recording.channels))
+    measured = MeasuredCase.of(case_of_simulation(replace(night, recording=recording), "Planted"))
+    ruled = measured.measure((scene.start_s, scene.end_s))
+    assert (ruled.desaturation, ruled.type.is_hypopnea) == (points, points == 3)

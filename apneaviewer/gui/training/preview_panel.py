@@ -48,6 +48,8 @@ class PreviewPanel(QWidget):
             if case.key.is_timed
             else tr("Students must find {marked} of the key's {all} apneic windows.")
         ).format(marked=case.events_to_find, all=len(case.key_events))
+        if not case.key_events:
+            events = tr("The key has no event in this stretch, so there is nothing to find.")
         open_ones = tr_plural(
             "On {count} stretch the key and the published rules do not plainly agree, so both answers are right.",
             "On {count} stretches the key and the published rules do not plainly agree, so both answers are right.",
