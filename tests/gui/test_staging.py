@@ -161,6 +161,9 @@ def test_episodes_take_their_pulse_from_the_ecg_after_the_night_is_on_screen(new
     assert set(at_first) == {None}
     assert len(user.session.scorings) == 2
     assert all(e.pulse for scoring in user.session.scorings.values() for e in scoring.episodes if e.counts)
+    table = user.window.docks.table
+    table.setMinimumWidth(800)
+    user.qtbot.waitUntil(lambda: not table.view.isColumnHidden(list(table.view.model().columns).index("pulse")))
     assert not multiprocessing.active_children()
 
 

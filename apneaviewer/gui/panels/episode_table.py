@@ -150,7 +150,7 @@ class EpisodeTable(QWidget):
         """Those that have something to say of this scoring."""
         session, current = self._session, self._session.current
         useful = {
-            "pulse": session.study.vitals.pulse,
+            "pulse": session.study.vitals.pulse or session.study.vitals.heartbeats,
             "stage": session.hypnogram,
             "confidence": current and any(episode.confidence is not None for episode in current.episodes),
             "agreement": self._figures.agreement and self._figures.agreement.marks,
