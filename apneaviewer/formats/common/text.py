@@ -41,6 +41,8 @@ def decode_text(data: bytes) -> str:
     """A whole text file, in Unicode or in a legacy code page."""
     if encoding := unicode_encoding(data):
         text = data.decode(encoding, errors="replace")
+    elif data.isascii():
+        text = data.decode()
     elif guess := _code_page(data):
         text = data.decode(guess.page, errors="replace")
     else:
