@@ -171,12 +171,12 @@ class Commands(QObject):
         self.roles = self._make(
             lambda: session.is_open and not (session.review and session.review.locked),
             tr("Channel Roles…"),
-            files.correct_roles,
+            files.roles.correct,
         )
         self.offset = self._make(
             lambda: session.current and session.current.origin is Origin.IMPORTED,
             tr("Time Offset of the Current Scoring…"),
-            lambda: files.shift_scoring(session.current_name or ""),
+            lambda: files.scorings.shift(session.current_name or ""),
         )
         self.draft_stages = self._make(
             lambda: session.recording.channel(Role.EEG) and DRAFT_NAME not in controllers.detection.shares,

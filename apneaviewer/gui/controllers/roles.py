@@ -1,0 +1,65 @@
+"""Correcting what each channel measures."""
+
+from collections.abc import Callable
+from functools import partial
+from threading import Event
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from apneaviewer.detectors.registry import detector_names
+from apneaviewer.formats.montages import remember_roles
+from apneaviewer.gui.common.workers import Workers
+from apneaviewer.gui.controllers.detection import DetectionController
+from apneaviewer.gui.controllers.heartbeats import find_beats_apart
+from apneaviewer.gui.dialogs.roles import RolesDialog
+from apneaviewer.gui.state.session import Session
+from apneaviewer.model import Recording
+from apneaviewer.model.roles import RoleChannels
+from apneaviewer.signals.vitals import Vitals
+
+
+class RolesController(QObject):
+    """Gives the channels other roles, and runs the detectors again on them."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        detecting: DetectionController,
+        workers: Workers,
+        night_closed: Callable[[], Event],
+    ) -> None:
+        """`night_closed` gives the event that is set when the open night is closed."""
+        super().__init__(window)
+        self._window, self._session, self._detecting, self._workers = window, session, detecting, workers
+        self._night_closed = night_closed
+
+    def correct(self) -> None:
+        dialog = RolesDialog(self._session.recording, self._window)
+        if dialog.ask():
+            self.change(dialog.roles(), remember=True)
+
+    def change(self, roles: RoleChannels, remember: bool = False) -> None:
+        recording, closed = self._session.recording.with_roles(roles), self._night_closed()
+
+        def work(_: object) -> Vitals:
+            vitals = Vitals.read(recording)
+            find_beats_apart(vitals, closed)
+            if vitals.heartbeats:
+                vitals.heartbeats.find_all()
+            if remember and recording.path:
+                remember_roles(recording)
+            return vitals
+
+        self._workers.start(work, partial(self._use_roles, recording), self._session.notified.emit)
+
+    def _use_roles(self, recording: Recording, vitals: Vitals) -> None:
+        rerun = [
+            name for name in detector_names() if name == self._detecting.default_name or self._detecting.is_active(name)
+        ]
+        for name in rerun:
+            self._detecting.remove(name)
+        self._session.change_roles(recording, vitals)
+        for name in rerun:
+            self._detecting.run(name)
