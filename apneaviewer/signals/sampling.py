@@ -10,13 +10,17 @@ FINE_INTERVAL_S = 5.0
 """Readings that lie further apart than this make dips look shallower than they were."""
 
 _LEAST_HELD_S = 15
+_SURELY_HELD_S = 50
+"""No true SpO2 changes only on a grid as wide as this."""
 _LEAST_CHANGES = 30
 
 
 def reading_interval_s(each_second: Floats, rate_hz: float) -> float:
     """The usual time between readings, from SpO2 at 1 Hz in which those that are missing are NaN."""
     steps = np.diff(np.flatnonzero(each_second > 0))
-    return round(max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0), 1)
+    held_s = held_interval_s(each_second) or 0.0
+    surely_held_s = held_s if held_s >= _SURELY_HELD_S else 0.0
+    return round(max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0, surely_held_s), 1)
 
 
 def held_interval_s(each_second: Floats) -> float | None:

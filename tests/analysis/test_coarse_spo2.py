@@ -17,7 +17,9 @@ def summary_of(values, rate_hz):
 
 
 @pytest.mark.parametrize(
-    ("values", "rate_hz"), [(SPO2[::60], 1 / 60), (np.where(SECONDS % 60, np.nan, SPO2), 1)], ids=["slow", "sparse"]
+    ("values", "rate_hz"),
+    [(SPO2[::60], 1 / 60), (np.where(SECONDS % 60, np.nan, SPO2), 1), (SPO2[::60].repeat(60), 1)],
+    ids=["slow", "sparse", "held"],
 )
 def test_one_reading_a_minute_gives_no_index_and_no_odi(values, rate_hz):
     summary = summary_of(values, rate_hz)
