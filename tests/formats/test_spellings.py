@@ -41,6 +41,13 @@ def test_the_number_of_an_epoch_is_not_taken_for_seconds(night, tmp_path):
         read_scoring(put(tmp_path / "a.csv", "Start Epoch,Duration,Event\n3,18,CA\n"), night)
 
 
+def test_times_that_fit_as_clock_time_and_as_elapsed_time_get_a_note(night, tmp_path):
+    scoring = read_scoring(put(tmp_path / "a.csv", "Start,Duration,Event\n0:00:10,18,CA\n"), night)
+    assert (timed(scoring)[0][0], "Elapsed time" in scoring.notes[0]) == (310, True)
+    scoring = read_scoring(put(tmp_path / "a.csv", "Elapsed time,Duration,Event\n0:00:10,18,CA\n"), night)
+    assert (timed(scoring)[0][0], scoring.notes) == (10, ())
+
+
 def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path):
     event = "<ScoredEvent><Name>打鼾</Name><Start>1</Start></ScoredEvent>"
     text = f'<?xml version="1.0" encoding="GBK"?><CMPStudyConfig>{event}</CMPStudyConfig>'

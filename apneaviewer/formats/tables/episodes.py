@@ -187,7 +187,16 @@ def read_episode_table(table: Table, recording: Recording | None, columns: Colum
     if not times.day and recording and (not recording.clock or misfit(on_clock, recording)):
         elapsed = build(times.seconds, (english("Its times were read as elapsed time, not as clock time."),))
         return on_clock if misfit(elapsed, recording) else elapsed
+    if recording and _may_be_elapsed(table, columns.onset, times, recording):
+        note = english("Its times were read as clock time. If they are elapsed time, name their column Elapsed time.")
+        return replace(on_clock, notes=(*on_clock.notes, note))
     return on_clock
+
+
+def _may_be_elapsed(table: Table, column: int, times: Timeline, recording: Recording) -> bool:
+    """Times from `0:01:10` on may fit a night that passes midnight in either way."""
+    starts_at_zero = re.fullmatch(r"0:[0-9:.,]+", table.rows[0][column]) and "clock" not in table.header[column].lower()
+    return bool(starts_at_zero) and not times.day and times.seconds.max() <= recording.duration_s
 
 
 def read_listed_episodes(

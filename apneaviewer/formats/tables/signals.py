@@ -93,7 +93,7 @@ def read_signal_table(table: Table) -> Recording:
         raise file_error(
             path, english("most rows share their time with another; the time column needs seconds or finer")
         )
-    typical = float(np.median(steps))
+    typical = float(np.percentile(steps, 50, method="lower"))
     step_s = float(f"{steps[np.abs(steps - typical) <= typical / 2].mean() if typical % 1 else typical:.6g}")
     check_rate(path, 1 / step_s)
     slots = np.round((times - first_s) / step_s).astype(np.int64)
