@@ -25,7 +25,7 @@ def reading_interval_s(each_second: Floats, rate_hz: float) -> float:
 
 def held_interval_s(each_second: Floats) -> float | None:
     """The time between readings of a signal that looks like slow ones, each repeated until the next. Else None."""
-    changes = np.flatnonzero(np.abs(np.diff(each_second)) > 0)
+    changes = np.flatnonzero((each_second[1:] > each_second[:-1]) | (each_second[1:] < each_second[:-1]))
     lengths = np.diff(changes)
     if len(lengths) < _LEAST_CHANGES or len(np.unique(each_second[changes])) < 4:
         return None
