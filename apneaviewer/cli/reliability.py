@@ -144,5 +144,5 @@ def _in_words(found: Comparison) -> str:
             gold, own = (", ".join(words) or "nothing" for words in (difference.gold, difference.scorer))
             lines.append(f"  Epoch {difference.epoch}: gold {gold}; scorer {own}")
         if (more := len(scorer.disagreements) - _LISTED) > 0:
-            lines.append(f"  and {more} more disagreements, which --json lists")
+            lines.append(f"  and {more} more, which --json lists")
     return "\n".join(lines)

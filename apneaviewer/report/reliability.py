@@ -37,15 +37,18 @@ def write_reliability_report(
         _study(flow, number, study)
     _method(flow)
     _signatures(flow, distinct)
-    _margins(flow.pages)
+    _margins(flow.pages, f"{title} · {_period(distinct)}")
     write_pdf(path, flow.pages, title, sources)
 
 
-def _overview(flow: Flow, studies: Sequence[Comparison]) -> None:
+def _period(studies: Sequence[Comparison]) -> str:
     quarters = sorted({(study.when.year, (study.when.month + 2) // 3) for study in studies})
-    period = ", ".join(tr("Quarter {quarter} of {year}").format(quarter=q, year=year) for year, q in quarters)
+    return ", ".join(tr("Quarter {quarter} of {year}").format(quarter=q, year=year) for year, q in quarters)
+
+
+def _overview(flow: Flow, studies: Sequence[Comparison]) -> None:
     marks = ", ".join(f"{format_number(mark, None)} %" for mark in sorted({study.pass_mark for study in studies}))
-    facts = [(tr("Period"), period), (tr("The laboratory's pass mark"), marks)]
+    facts = [(tr("Period"), _period(studies)), (tr("The laboratory's pass mark"), marks)]
     flow.y += 4
     flow.facts(facts)
     flow.heading(tr("Overview"))
@@ -140,12 +143,13 @@ def _signatures(flow: Flow, studies: Sequence[Comparison]) -> None:
         flow.y += 6
 
 
-def _margins(pages: Sequence[Page]) -> None:
+def _margins(pages: Sequence[Page], subject: str) -> None:
+    """Every page names the report, since the signatures can fall on a page of their own."""
     made = tr("Made {when} with apneaviewer {version}").format(
         when=format_date_and_time(datetime.now()), version=VERSION
     )
     for number, page in enumerate(pages, 1):
         right, foot = page.width - MARGIN, page.height - 34
         page.line((MARGIN, foot - 8), (right, foot - 8))
-        page.text(MARGIN, foot, made, SMALL)
+        page.text(MARGIN, foot, SMALL.elided(f"{subject} · {made}", right - MARGIN - 70), SMALL)
         page.text(right, foot, tr("Page {number} of {count}").format(number=number, count=len(pages)), SMALL, RIGHT)

@@ -136,9 +136,9 @@ class Case:
         return next((d for d in about_the_key if d.span[0] <= span[0] and span[1] <= d.span[1]), None)
 
     def is_marked(self, span: Span) -> bool:
-        """Whether a stretch has its middle in the marked part, and is not wholly in wake."""
+        """Whether a stretch has its middle in the marked part, and is not wholly in wake. Only breathing is marked."""
         asleep = not (stages := self.key.hypnogram) or stages.touches_sleep(*span)
-        return asleep and self.span[0] <= sum(span) / 2 <= self.span[1]
+        return Task.BREATHING in self.tasks and asleep and self.span[0] <= sum(span) / 2 <= self.span[1]
 
     @property
     def marked_events(self) -> list[Episode]:

@@ -46,7 +46,6 @@ def test_scorers_are_compared_walked_through_and_reported(user, tmp_path, monkey
     assert "absent.csv" in user.messages
     assert dock.panel.scorers.topLevelItem(0).text(1) == "Meets the pass mark"
 
-    dock.panel.disagreements.setFocus()
     user.press("Down", "Up")
     assert missed.overlap_s(*user.window.viewports.epoch) > 0
     assert "b.csv (compared)" in user.session.scorings

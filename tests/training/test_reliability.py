@@ -190,6 +190,7 @@ def test_the_pdf_gathers_the_quarters_studies_and_no_source_is_replaced(laborato
         "does not claim",
     ):
         assert words in text
+    assert all("Reliability between scorers · Quarter" in page for page in page_texts(tmp_path / "q.pdf"))
     before = Path("half.csv").read_bytes()
     assert run([*command, "--output", "half.csv"]) == 1
     assert Path("half.csv").read_bytes() == before

@@ -96,6 +96,7 @@ class ReliabilityDock(QDockWidget):
             again = {entry.scoring.files for entry in outcome[0]}
             self._added = [entry for entry in self._added if entry.scoring.files not in again] + outcome[0]
             self._gather(outcome[1])
+            self.panel.disagreements.setFocus()
 
         self._session.workers.start(read, show, self._session.notified.emit)
 

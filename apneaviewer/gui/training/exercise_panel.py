@@ -136,7 +136,7 @@ class ExercisePanel(QWidget):
             made.setVisible(kind in kinds)
         for place, kind in enumerate(kinds):
             self._types.addWidget(self._type_buttons[kind], *divmod(place, 2))
-        if len(case.tasks) > 1:
+        if case.tasks != (Task.BREATHING,):
             self._heading.setText(tr("Score every epoch"))
         else:
             self._heading.setText(
@@ -155,10 +155,10 @@ class ExercisePanel(QWidget):
             yield tr("Drag across an arousal on the EEG.")
         if Task.LEG_MOVEMENTS in case.tasks:
             yield tr("Drag across a leg movement on its EMG.")
-        if not measured.judge:
-            yield tr("Drag across each dip of {points} points or more.").format(points=case.hypopnea_rule)
-        else:
+        if Task.BREATHING in case.tasks and measured.judge:
             yield tr("Drag across an episode, from start to end.")
+        elif Task.BREATHING in case.tasks and measured.referee:
+            yield tr("Drag across each dip of {points} points or more.").format(points=case.hypopnea_rule)
         if self._asks_types:
             yield tr("Give it a type, by key or button.")
         yield tr("Page on to the end, then submit.")
@@ -166,7 +166,10 @@ class ExercisePanel(QWidget):
     @property
     def _asks_types(self) -> bool:
         """A key of window labels has no types, and SpO2 alone shows none."""
-        return bool(self._measured and self._measured.judge and self._measured.case.key.is_timed)
+        measured = self._measured
+        return bool(
+            measured and measured.judge and measured.case.key.is_timed and Task.BREATHING in measured.case.tasks
+        )
 
     def leave(self) -> None:
         self._keep()

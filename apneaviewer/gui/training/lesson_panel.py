@@ -8,6 +8,7 @@ from apneaviewer.gui.common.form import faint_label, heading, plain_label
 from apneaviewer.gui.training.case_view import CaseView
 from apneaviewer.gui.training.widgets import NEXT_KEYS, action_button, scrolling
 from apneaviewer.model.language import tr, translate
+from apneaviewer.model.numbers import with_units_attached
 from apneaviewer.training.lessons import Lesson, StagedLesson
 
 
@@ -49,7 +50,7 @@ class LessonPanel(QWidget):
         span = self._staged.pointed_at(step)
         self._place.setText(tr("Step {number} of {count}").format(number=index + 1, count=len(steps)))
         self.title.setText(translate(step.label))
-        self.text.setText(self._staged.text(step))
+        self.text.setText(with_units_attached(self._staged.text(step)))
         self.back.setEnabled(index > 0)
         self.next.setText(tr("Finish") if index + 1 == len(steps) else tr("Next"))
         self._view.session.select(None)

@@ -12,7 +12,7 @@ from apneaviewer.gui.training.widgets import action_button, button
 from apneaviewer.model import Scoring
 from apneaviewer.model.language import local_decimal, tr, tr_plural
 from apneaviewer.model.numbers import format_number
-from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Case
+from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Case, Task
 from apneaviewer.training.marking import Marking, Marks
 from apneaviewer.training.measured import MeasuredCase
 from apneaviewer.training.results import Result
@@ -55,21 +55,25 @@ class MarkingPanel(QWidget):
         self._view.present(measured, with_key=True, given=self._view.notes(measured, marking.disputes))
         name = tr("You") if is_own else tr("Student") if result.student in session.scorings else result.student
         session.put_scoring(measured.as_shown(Scoring(name, result.episodes or ())))
-        self.score.setText(tr("Score: {score} of 100").format(score=round(marks.score)))
-        self._show_figures(marks)
+        is_marked = Task.BREATHING in case.tasks
+        score = tr("Score: {score} of 100").format(score=round(marks.score))
+        self.score.setText(score if is_marked else tr("Submitted"))
+        self._show_figures(marks if is_marked else None)
         self.remarks.setText(" ".join(self._remarks(measured, result, marks)))
         self.remarks.setVisible(bool(self.remarks.text()))
         self._save.setVisible(is_own)
         self._back.setVisible(in_class)
         stops = [*map(mistake_stop, marking.mistakes), *(dispute_stop(measured, d) for d in marking.disputes)]
         idle = tr("Select an episode to see what the rules measure.")
-        idle = idle if marking.mistakes else f"{tr('No mistakes.')} {idle}"
+        idle = idle if marking.mistakes or not is_marked else f"{tr('No mistakes.')} {idle}"
         comments = tr("From the teacher: {comments}").format(comments=case.comments) if case.comments else ""
         self.walk.begin(stops, idle, comments, row=0 if marking.mistakes else -1)
 
     def _remarks(self, measured: MeasuredCase, result: Result, marks: Marks) -> Iterator[str]:
         """What was not marked, and why."""
         case = measured.case
+        if case.tasks != (Task.BREATHING,):
+            yield tr("Stages, arousals and leg movements are not marked here. The reference scorer compares them.")
         if marks.disputed:
             yield tr_plural(
                 "{count} stretch has more than one right answer, and is listed in gray.",
@@ -84,7 +88,14 @@ class MarkingPanel(QWidget):
             text = tr("The result states a score of {score}. The one above is from marking its episodes again.")
             yield text.format(score=round(result.marks.score))
 
-    def _show_figures(self, marks: Marks) -> None:
+    def _show_figures(self, marks: Marks | None) -> None:
+        while item := self._grid.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        self.figures = {}
+        if not marks:
+            return
         boundary = tr("Found, with an edge over {seconds} s out of place").format(
             seconds=format_number(BOUNDARY_TOLERANCE_S, None)
         )
@@ -100,11 +111,6 @@ class MarkingPanel(QWidget):
             (tr("Key's AHI"), marks.key_index, ".1f", tr("Apneas and hypopneas an hour in this stretch")),
             (tr("AHI error"), marks.index_error, "+z.1f", tr("The marked events an hour, less the key's")),
         )
-        while item := self._grid.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
-        self.figures = {}
         for place, (name, value, spec, tip) in enumerate(row for row in rows if row[1] is not None):
             self.figures[name] = figure = heading(local_decimal(f"{value:{spec}}".replace("-", "−")), 1.0)
             for column, label in enumerate((QLabel(name), figure)):

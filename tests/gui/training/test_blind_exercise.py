@@ -32,3 +32,18 @@ def test_stages_scored_blind_are_compared_on_the_nights_epochs(learner, choose_f
     entry = read_entry(tmp_path / "b.apnea-result", night.recording)
     (scorer,) = compare_scorers(night.recording, Entry.of(night.truth), [entry]).scorers
     assert [(d.epoch, d.scorer) for d in scorer.disagreements if d.category is Category.STAGES] == [(8, ("R",))]
+
+
+def test_a_scorer_who_was_asked_for_stages_alone_has_missed_no_apnea(learner, tmp_path):
+    night = simulate_night(0.25, 4, "severe", eeg=True)
+    case = reliability_case(night.recording, night.truth, (Task.STAGES,), 4, 24)
+    assert any(episode.counts for episode in case.key.episodes)
+    write_exercise(tmp_path / "q.apnea-exercise", case)
+    learner.type_into_dialog("B")
+    learner.window.open_files([tmp_path / "q.apnea-exercise"])
+    learner.qtbot.waitUntil(lambda: learner.session.review is not None, timeout=30_000)
+    learner.press(*"2" * 24, "Ctrl+Return")
+    learner.wait()
+    marking = learner.window.marking
+    assert (marking.score.text(), marking.figures, marking.walk.stops) == ("Submitted", {}, [])
+    assert "The reference scorer compares them" in marking.remarks.text()
