@@ -8,6 +8,7 @@ import pytest
 
 from apneaviewer.model.catalogs import DATA_NOTE, languages, read_catalog, use_language
 from apneaviewer.model.language import translate
+from tests.language.pseudo import all_texts
 from tools import translations
 
 _NUMBER = re.compile(r"(?<![\w{.,])\d+(?:[.,]\d+)?")
@@ -33,6 +34,15 @@ def fields(text):
 
 def differing(catalog, feature):
     return [pair for pair in pairs(catalog) if feature(pair[0]) != feature(pair[1])]
+
+
+def test_spanish_is_complete_and_up_to_date():
+    def texts(catalog):
+        return {(message.id, DATA_NOTE in message.auto_comments) for message in catalog if message.id}
+
+    spanish = read_catalog("es")
+    assert texts(spanish) == texts(all_texts()), "run ./run translations, and translate the new entries"
+    assert translations.missing(spanish) == []
 
 
 def test_placeholders_match_the_english(catalog):
