@@ -26,7 +26,11 @@ def drop(user, path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path)])
     details = (Qt.DropAction.CopyAction, data, LEFT, NO_MODIFIER)
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(50, 50), *details))
+    try:
+        entering = QDragEnterEvent(QPointF(50, 50), *details)
+    except TypeError:  # older releases of Qt take only whole pixels, which newer ones deprecate
+        entering = QDragEnterEvent(QPoint(50, 50), *details)
+    QApplication.sendEvent(user.window, entering)
     QApplication.sendEvent(user.window, QDropEvent(QPointF(50, 50), *details))
     user.wait()
 
