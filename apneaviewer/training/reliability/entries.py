@@ -32,10 +32,6 @@ class Entry:
         return cls(scoring.review.scorer if scoring.review else scoring.name, scoring)
 
 
-def is_exercise_work(path: Path) -> bool:
-    return is_document(path, EXERCISE) or is_document(path, RESULT)
-
-
 def read_entry(path: Path, recording: Recording, stage_codes: str | None = None) -> Entry:
     """From a scoring in any format, a review, a result, or an exercise, whose key it then is."""
     if is_document(path, EXERCISE):
