@@ -12,8 +12,15 @@ analysis = Analysis(
     ["start.py"],
     pathex=[str(root)],
     # Commands and detectors are imported by name, and so are the classes in yasa's models and the parts of mne.
-    hiddenimports=[*collect_submodules("apneaviewer"), "lightgbm.sklearn", *collect_submodules("mne", lambda name: ".tests" not in name)],
-    datas=[(str(root / "resources"), "apneaviewer/_resources"), *collect_data_files("yasa"), *collect_data_files("mne")],
+    hiddenimports=[
+        *collect_submodules("apneaviewer"),
+        *collect_submodules("mne", lambda name: ".tests" not in name),
+        "lightgbm.sklearn",
+    ],
+    datas=[
+        (str(root / "resources"), "apneaviewer/_resources"),
+        *(file for package in ("yasa", "mne", "lspopt") for file in collect_data_files(package)),
+    ],
     binaries=collect_dynamic_libs("lightgbm"),
     excludes=["tkinter"],
     # numba keeps its cache by the source files of what it compiles.

@@ -8,9 +8,9 @@ from importlib import import_module
 
 import click
 
-from apneaviewer.cli.importing import collector_paused
 from apneaviewer.cli.streams import make_streams_forgiving
 from apneaviewer.model import VERSION, ApneaViewerError
+from apneaviewer.model.importing import collector_paused
 
 COMMANDS = (
     "view",

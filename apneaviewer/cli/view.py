@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from apneaviewer.cli.importing import collector_paused
 from apneaviewer.cli.language import language_option
 from apneaviewer.cli.opening import night_options, opening
 from apneaviewer.cli.options import FILE, note
 from apneaviewer.gui.application import NoWindowError, ensure_application
+from apneaviewer.model.importing import collector_paused
 from apneaviewer.training.file_kinds import is_training_file
 
 _DEMO_PICTURE = Path("apneaviewer-demo.png")

@@ -10,7 +10,7 @@ from tests.benchmarks.measuring import WINDOW_SIZE, median_ms, peak_memory_mb, r
 
 def _window(path):
     """Starts as the command does."""
-    from apneaviewer.cli.importing import collector_paused
+    from apneaviewer.model.importing import collector_paused
 
     with collector_paused():
         from apneaviewer.cli.view import ensure_application

@@ -1,5 +1,7 @@
 import shutil
+import sys
 
+import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from apneaviewer import read_recording, read_scoring
@@ -100,6 +102,7 @@ def test_a_damaged_review_is_set_aside_and_the_last_good_copy_offered(scorer, ni
     assert '{"format": "apneaviewer-rev' in [aside.read_text() for aside in path.parent.glob("*.damaged-*")]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows lets anyone write into a folder that is marked read-only")
 def test_a_read_only_folder_is_named(user, night_file, user_home):
     night_file.parent.chmod(0o555)
     user.start_review()

@@ -65,6 +65,7 @@ def test_scorers_with_like_names_keep_separate_files(study, recording):
     assert len(load_reviews(recording).sound) == 2
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows lets anyone write into a folder that is marked read-only")
 def test_a_read_only_folder_sends_the_review_to_the_data_folder(study, recording, user_home):
     recording.path.parent.chmod(0o555)
     path = store(study, recording)

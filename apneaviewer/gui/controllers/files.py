@@ -88,14 +88,22 @@ class FileController(QObject):
         self.scorings.choose(self._folder())
 
     def open(
-        self, path: Path, scorings: Sequence[Path] = (), or_else: Callable[[], None] | None = None, **reading: Any
+        self,
+        path: Path,
+        scorings: Sequence[Path] = (),
+        or_else: Callable[[], None] | None = None,
+        begun: Callable[[], Study] | None = None,
+        **reading: Any,
     ) -> None:
-        """The night on screen stays if the new one cannot be opened. `reading` are arguments of `open_study`."""
+        """The night on screen stays if the new one cannot be opened. `reading` are arguments of `open_study`.
+
+        `begun` gives the night, if it is being read already.
+        """
         if is_training_file(path):
             self.training_files_given.emit([path, *scorings])
             return
         self._reading, self.scorings.stage_codes = reading, reading.get("stage_codes")
-        self._start(path.name, partial(open_study, path, quick=True, **reading), scorings, or_else)
+        self._start(path.name, begun or partial(open_study, path, quick=True, **reading), scorings, or_else)
 
     def reopen(self, *, whole_night: bool = False, with_new_oximeter: bool = False) -> None:
         """Read the night's files again, with the scorings that were added to it."""
