@@ -41,7 +41,7 @@ class Dip(NamedTuple):
 def spo2_scale(values: Floats) -> float:
     """The factor that gives percent: 100 for fractions, else 1."""
     readings = values[values > 0.3]
-    return 100.0 if len(readings) and np.median(readings) <= 1.05 else 1.0
+    return 100.0 if len(readings) and np.mean(readings <= 1.05) > 0.5 else 1.0
 
 
 def without_dropouts(percent: Floats) -> Floats:

@@ -1,4 +1,9 @@
-"""How often an oximeter really gave a reading, whatever rate its file states."""
+"""How often an oximeter really gave a reading, whatever rate its file states.
+
+This runs before the first picture, so it avoids numpy's median, percentile and unique, which import `numpy.ma`.
+"""
+
+from statistics import median
 
 import numpy as np
 
@@ -20,15 +25,15 @@ def reading_interval_s(each_second: Floats, rate_hz: float) -> float:
     steps = np.diff(np.flatnonzero(each_second > 0))
     held_s = held_interval_s(each_second) or 0.0
     surely_held_s = held_s if held_s >= _SURELY_HELD_S else 0.0
-    return round(max(1 / rate_hz, float(np.median(steps)) if len(steps) else 0.0, surely_held_s), 1)
+    return round(max(1 / rate_hz, float(median(steps.tolist())) if len(steps) else 0.0, surely_held_s), 1)
 
 
 def held_interval_s(each_second: Floats) -> float | None:
     """The time between readings of a signal that looks like slow ones, each repeated until the next. Else None."""
     changes = np.flatnonzero((each_second[1:] > each_second[:-1]) | (each_second[1:] < each_second[:-1]))
     lengths = np.diff(changes)
-    if len(lengths) < _LEAST_CHANGES or len(np.unique(each_second[changes])) < 4:
+    if len(lengths) < _LEAST_CHANGES or len(set(each_second[changes].tolist())) < 4:
         return None
-    shortest = int(np.percentile(lengths, 5, method="lower"))
+    shortest = int(np.sort(lengths)[(len(lengths) - 1) // 20])  # the 5th percentile
     is_on_grid = shortest >= _LEAST_HELD_S and np.mean(lengths % shortest == 0) > 0.9
     return float(shortest) if is_on_grid else None

@@ -1,9 +1,15 @@
-"""What is slow to import stays off the path to the first picture."""
+"""From the command to the first picture."""
 
+import gc
 import json
 import subprocess
 import sys
+import weakref
 
+import pytest
+
+from apneaviewer.gui.shell.launch import open_window
+from tests.gui.driving import User
 from tests.gui.test_panes import write_polysomnogram
 
 SLOW = {"scipy", "pyqtgraph", "wfdb", "pyedflib", "pandas", "matplotlib", "openpyxl", "yasa", "lightgbm", "mne"}
@@ -31,3 +37,31 @@ def test_a_polysomnogram_is_painted_before_any_slow_library_is_imported(tmp_path
     modules = json.loads(subprocess.run(command, capture_output=True, check=True, timeout=100).stdout)
     assert {name.partition(".")[0] for name in modules} & SLOW == set()
     assert [name for name in modules if name.startswith(("apneaviewer.report", "apneaviewer.gui.training"))] == []
+
+
+@pytest.fixture
+def start(qtbot, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+
+    def start(path):
+        user = User(qtbot, open_window(path, (), demo=False))
+        qtbot.addWidget(user.window)
+        user.wait()
+        return user
+
+    yield start
+    gc.unfreeze()
+
+
+def test_the_night_that_is_read_during_the_start_is_freed_when_it_closes(start, night_file):
+    user = start(night_file)
+    held = [weakref.ref(part) for part in (user.session.recording.channels[0], user.session.study.vitals)]
+    user.press("Ctrl+W")
+    user.qtbot.waitUntil(lambda: gc.collect() >= 0 and [ref() for ref in held] == [None, None])
+
+
+def test_a_file_that_cannot_be_read_during_the_start_is_named_in_a_banner(start, night_file):
+    night_file.write_bytes(night_file.read_bytes()[:100])
+    user = start(night_file)
+    assert not user.session.is_open
+    assert night_file.name in user.messages

@@ -75,7 +75,7 @@ def test_the_menu_restarts_the_window_on_the_same_night(system, qtbot, night_fil
     system("en_US")
     windows, seen, open_window = [], [], launch.open_window
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-    monkeypatch.setattr(launch.gc, "freeze", lambda: None)
+    monkeypatch.setattr("gc.freeze", lambda: None)
     monkeypatch.setattr(launch.signal, "signal", lambda *_: None)
     monkeypatch.setattr(
         launch, "open_window", lambda *given, **named: windows.append(open_window(*given, **named)) or windows[-1]

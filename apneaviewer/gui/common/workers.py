@@ -15,13 +15,13 @@ from apneaviewer.model import Canceled, Progress
 T = TypeVar("T")
 
 _PROGRESS_INTERVAL_S = 0.05
-_PAINT_FIRST_MS, _LONGEST_HOLD_S = 20, 0.5
+_PAINT_FIRST_MS, _LONGEST_HOLD_S = 80, 0.5
 _may_start = Event()
 _may_start.set()
 
 
 def paint_first() -> None:
-    """Hold back the jobs that start now until the window has painted, since they would compete with it."""
+    """Hold back the jobs that start now until the window is laid out and painted, as they would compete with it."""
     _may_start.clear()
     # The time runs from when the caller has returned, since nothing is painted before that.
     QTimer.singleShot(0, lambda: QTimer.singleShot(_PAINT_FIRST_MS, _may_start.set))
