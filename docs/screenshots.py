@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from pathlib import Path
 
 from apneaviewer.gui.application import ensure_application
@@ -12,21 +13,26 @@ SIZE = (1366, 768)
 
 def main() -> None:
     application = ensure_application(headless=True)
+    from PySide6.QtCore import Qt, QTimer
     from PySide6.QtTest import QTest
 
     from apneaviewer.gui.dialogs.report import ReportDialog
     from apneaviewer.gui.shell.window import MainWindow
     from apneaviewer.gui.training.window import TrainingWindow
-    from apneaviewer.review.review import Review
 
-    def wait(window: MainWindow | TrainingWindow) -> None:
-        application.processEvents()
-        while window.busy:
-            QTest.qWait(10)
+    def wait(window: MainWindow | TrainingWindow, least_s: float = 0.2) -> None:
+        until = time.monotonic() + least_s
+        while window.busy or time.monotonic() < until:
+            application.processEvents()
+            time.sleep(0.01)  # QTest.qWait would keep the interpreter from the workers
+
+    def give_name() -> None:
+        dialog = application.activeModalWidget()
+        QTest.keyClicks(dialog.focusWidget(), "Scorer")
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     def save(window: MainWindow | TrainingWindow, name: str) -> None:
         wait(window)
-        QTest.qWait(200)
         window.grab().save(str(IMAGES / name))
 
     window = MainWindow()
@@ -40,17 +46,18 @@ def main() -> None:
 
     session, editing = window.session, window.workbench.editing
     window.menus.set_theme("dark")
-    session.set_review(Review.start("Scorer", session.current, session.study.vitals, session.hypnogram))
-    session.set_lane_shown("aasm", False)
+    QTimer.singleShot(200, give_name)
+    window.commands.start_review.trigger()
     session.select(None)
-    for action in (editing.accept, editing.accept, editing.accept, editing.reject):
-        action.trigger()
+    for _ in range(4):
+        editing.accept.trigger()
     save(window, "review.png")
 
     window.menus.set_theme("light")
     report = ReportDialog(session.study, session.current, session.reference, window)
+    report.resize(1100, 680)
     report.show()
-    QTest.qWait(3000)
+    wait(window, 3)
     report.grab().save(str(IMAGES / "report.png"))
     report.reject()
 
