@@ -11,7 +11,7 @@ from apneaviewer.model.aliases import moved_names
 from apneaviewer.model.language import english
 from apneaviewer.training import reasons
 from apneaviewer.training.answers import is_among, taught_type
-from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Dispute, span_of
+from apneaviewer.training.case import BOUNDARY_TOLERANCE_S, Dispute, Task, span_of
 from apneaviewer.training.disputes import of_unkeyed_stretch
 from apneaviewer.training.matching import match, ruled_events
 from apneaviewer.training.measured import MeasuredCase
@@ -68,6 +68,8 @@ class Marks:
     """For each type in the key: how many were found and named rightly, and how many there were."""
     disputed: int = 0
     """The stretches that had more than one right answer."""
+    is_scored: bool = True
+    """False if breathing was not among the tasks. The other figures then mean nothing."""
 
     @property
     def index_error(self) -> float | None:
@@ -88,7 +90,7 @@ def mark(measured: MeasuredCase, episodes: Sequence[Episode]) -> Marking:
     own = [episode for episode in episodes if episode.counts]
     marks, mistakes, excused = (_by_episode if measured.case.key.is_timed else _by_window)(measured, own)
     disputes = tuple(sorted({*measured.case.open_disputes, *excused}, key=attrgetter("span")))
-    marks = replace(marks, disputed=len(disputes))
+    marks = replace(marks, disputed=len(disputes), is_scored=Task.BREATHING in measured.case.tasks)
     return Marking(marks, tuple(sorted(mistakes, key=attrgetter("span"))), disputes)
 
 

@@ -102,7 +102,7 @@ def write_class_table(path: Path, result_files: Sequence[Path], sources: Iterabl
         (
             *(r.student, r.exercise, r.exercise_id, r.attempt, r.when.isoformat(), r.source),
             "window" if r.marks.by_window else "episode",
-            *(getattr(r.marks, name) for name in (*_FIGURES, *_INDICES.values())),
+            *(getattr(r.marks, name) if r.marks.is_scored else None for name in (*_FIGURES, *_INDICES.values())),
         )
         for r in sorted(results, key=lambda r: (r.exercise, r.exercise_id, r.student.casefold(), r.attempt))
     ]

@@ -93,6 +93,7 @@ def main(folder):
         ),
     )
     alone("Slowest of the five published methods", f"{scorer['slowest_method_s']:.2f} s")
+    alone("The same on its first run, which loads scipy's filters", f"{scorer['first_method_s']:.2f} s")
     alone("Zoom to the whole night, 3,000 episodes", f"{episodes['zoom_ms']:.0f} ms")
     alone("Longest stall while six detectors run", f"{stall['stall_ms']:.0f} ms")
     alone("An edit among 5,000 episodes", f"{edit['edit_ms']:.0f} ms; slowest of 60, {edit['slowest_edit_ms']:.0f} ms")

@@ -229,6 +229,8 @@ class StudyListDialog(QDialog):
         rule = result.words.get(f"{prefix}hypopnea_rule", ADULT_3.hypopnea_rule)
         is_usual = not severity or rule == ADULT_3.hypopnea_rule
         self._set(row[2], severity if is_usual else f"{severity} ({translate(rule)})", order)
+        if not is_usual:
+            self.table.resizeColumnToContents(2)
         titles = ", ".join(translate(caution.title) or tr("caution") for caution in cautions)
         self._set(row[3], titles and f"⚠ {titles}")
         row[3].setToolTip("".join(f"<p>{escape(translate(caution.text))}</p>" for caution in cautions))

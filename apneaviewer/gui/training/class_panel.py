@@ -71,14 +71,14 @@ class ClassPanel(QWidget):
         self._view.class_lanes.show_attempts(work.attempts)
         text = tr_plural("{count} student, score {score}", "{count} students, median score {score}", len(first))
         self.summary.setText(text.format(count=len(first), score=round(median(a.marking.marks.score for a in first))))
+        self.summary.setVisible(first[0].marking.marks.is_scored)
         self.students.clear()
         for attempt in work.attempts:
-            marks = attempt.marking.marks
-            self.students.addItem(
-                tr("{name}: {score} · {missed} missed, {false} false").format(
-                    name=attempt_name(attempt), score=round(marks.score), missed=marks.missed, false=marks.false
-                )
+            name, marks = attempt_name(attempt), attempt.marking.marks
+            line = tr("{name}: {score} · {missed} missed, {false} false").format(
+                name=name, score=round(marks.score), missed=marks.missed, false=marks.false
             )
+            self.students.addItem(line if marks.is_scored else name)
         self.students.setCurrentRow(row if 0 <= row < len(work.attempts) else 0)
         self.shown.emit(work)
         troubles = work.troubles()

@@ -55,17 +55,16 @@ class MarkingPanel(QWidget):
         self._view.present(measured, with_key=True, given=self._view.notes(measured, marking.disputes))
         name = tr("You") if is_own else tr("Student") if result.student in session.scorings else result.student
         session.put_scoring(measured.as_shown(Scoring(name, result.episodes or ())))
-        is_marked = Task.BREATHING in case.tasks
         score = tr("Score: {score} of 100").format(score=round(marks.score))
-        self.score.setText(score if is_marked else tr("Submitted"))
-        self._show_figures(marks if is_marked else None)
+        self.score.setText(score if marks.is_scored else tr("Submitted"))
+        self._show_figures(marks if marks.is_scored else None)
         self.remarks.setText(" ".join(self._remarks(measured, result, marks)))
         self.remarks.setVisible(bool(self.remarks.text()))
         self._save.setVisible(is_own)
         self._back.setVisible(in_class)
         stops = [*map(mistake_stop, marking.mistakes), *(dispute_stop(measured, d) for d in marking.disputes)]
         idle = tr("Select an episode to see what the rules measure.")
-        idle = idle if marking.mistakes or not is_marked else f"{tr('No mistakes.')} {idle}"
+        idle = idle if marking.mistakes or not marks.is_scored else f"{tr('No mistakes.')} {idle}"
         comments = tr("From the teacher: {comments}").format(comments=case.comments) if case.comments else ""
         self.walk.begin(stops, idle, comments, row=0 if marking.mistakes else -1)
 

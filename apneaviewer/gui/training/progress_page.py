@@ -19,9 +19,11 @@ _LEAST_TIME_MARGIN_S = 600
 
 
 def result_in_words(result: Result) -> str:
-    marks = result.marks
+    marks, when = result.marks, format_date_and_time(result.when.astimezone())
+    if not marks.is_scored:
+        return f"{when} · {translate(result.exercise)} · {tr('Submitted')}"
     return tr("{when} · {exercise} · {score} of 100 · {found} found, {missed} missed, {false} false").format(
-        when=format_date_and_time(result.when.astimezone()),
+        when=when,
         exercise=translate(result.exercise),
         score=round(marks.score),
         found=marks.found,
@@ -96,8 +98,9 @@ class ProgressPage(QWidget):
 
     def _plot_over_time(self, inks: Inks) -> None:
         record, times = self._student.record, []
+        scores = [(result.when, result.marks.score) for result in record.results if result.marks.is_scored]
         series = (
-            (tr("Exercise score"), [(r.when, r.marks.score) for r in record.results], inks.accent, "o"),
+            (tr("Exercise score"), scores, inks.accent, "o"),
             (tr("Drill, % right of each ten"), record.drill_rounds(), episode_color(EpisodeType.APNEA), "t1"),
         )
         for name, points, color, symbol in series:

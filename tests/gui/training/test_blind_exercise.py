@@ -1,5 +1,8 @@
 """A reliability exercise from the scorer's keys to the comparison."""
 
+import csv
+
+from apneaviewer.gui.training.progress_page import result_in_words
 from apneaviewer.model import Stage
 from apneaviewer.simulation import simulate_night
 from apneaviewer.training.case import Task
@@ -8,6 +11,7 @@ from apneaviewer.training.reliability.comparing import compare_scorers
 from apneaviewer.training.reliability.entries import Entry, read_entry
 from apneaviewer.training.reliability.exercise import reliability_case
 from apneaviewer.training.reliability.record import Category
+from apneaviewer.training.results import write_class_table, write_result
 
 KEYS = {Stage.WAKE: "0", Stage.N1: "1", Stage.N2: "2", Stage.N3: "3", Stage.REM: "5"}
 
@@ -47,3 +51,9 @@ def test_a_scorer_who_was_asked_for_stages_alone_has_missed_no_apnea(learner, tm
     marking = learner.window.marking
     assert (marking.score.text(), marking.figures, marking.walk.stops) == ("Submitted", {}, [])
     assert "The reference scorer compares them" in marking.remarks.text()
+    (result,) = learner.window.student.record.results
+    assert result_in_words(result).endswith("· Submitted")
+    write_result(tmp_path / "b.apnea-result", result)
+    write_class_table(tmp_path / "class.csv", [tmp_path / "b.apnea-result"])
+    (row,) = csv.DictReader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert (row["student"], row["score"], row["missed"]) == ("B", "", "")
