@@ -163,7 +163,9 @@ def test_the_overview_navigates(user):
 
 
 def test_the_cursor_reads_time_and_value(user):
-    QTest.mouseMove(user.traces.viewport(), user.point_at(100.5, row=3))
+    # Sent to the window, since for a widget Qt moves the system's own pointer, which other tests share.
+    point = user.traces.viewport().mapTo(user.window, user.point_at(100.5, row=3))
+    QTest.mouseMove(user.window.windowHandle(), point)
     assert user.window.workbench.readout.text() == "00:01:40   SpO2 96 %"
 
 
