@@ -134,6 +134,8 @@ class EpisodeTable(QWidget):
             name: max(map(measure, (*column.title.splitlines(), column.sample))) + _CELL_PADDING
             for name, column in self.model.columns.items()
         }
+        first = next(iter(widths))  # its heading also holds the arrow of the usual order
+        widths[first] = max(widths[first], self.view.horizontalHeader().sectionSizeHint(0))
         for number, width in enumerate(widths.values()):
             self.view.setColumnWidth(number, width)
         return widths
