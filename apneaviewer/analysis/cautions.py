@@ -1,7 +1,7 @@
 """When an index should not be taken at face value. Each check is one function, and `_CHECKS` lists them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apneaviewer.analysis.age import age_years, is_child, needs_child_rules
 from apneaviewer.analysis.counting import standing, time_of
@@ -15,6 +15,7 @@ from apneaviewer.signals.vitals import Vitals
 
 SHORT_NIGHT_H = 4
 _MUCH_LOST = 0.2
+_OTHER_BAND = "reference_in_another_band"
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,10 @@ def cautions_of_signed(signed: Indices, recording: Recording) -> tuple[Caution, 
     """The cautions that were signed, and one for a child whose age has become known since."""
     child = None if signed.index is None else _child_caution(age_years(recording), signed)
     is_new = child is not None and all(child.code != caution.code for caution in signed.cautions)
-    return (child, *signed.cautions) if child and is_new else signed.cautions
+    # The reference is no part of what is signed, and another one may be loaded now.
+    then = english("With the reference that was loaded at the signing: {caution}")
+    kept = (replace(c, text=then.format(caution=c.text)) if c.code == _OTHER_BAND else c for c in signed.cautions)
+    return (child, *kept) if child and is_new else tuple(kept)
 
 
 def _child_with_adult_rules(night: Grounds) -> Caution | None:
@@ -100,7 +104,7 @@ def _reference_in_another_band(night: Grounds) -> Caution | None:
         "Over the same hours the reference scoring gives {index}, which is {severity}. "
         "Go through the episodes on which the two disagree before you rely on either."
     ).format(index=f"{night.reference_index:.1f}", severity=severity)
-    return Caution("reference_in_another_band", text, english("reference differs"))
+    return Caution(_OTHER_BAND, text, english("reference differs"))
 
 
 def _unconfirmed_hypopneas(night: Grounds) -> Caution | None:

@@ -101,6 +101,8 @@ class ReviewInfo:
     interpretation: Interpretation | None = None
     dismissed: tuple[tuple[float, float], ...] = ()
     """Start and end of each possible miss that the reviewer looked at and did not score."""
+    removed: tuple[tuple[float, float, EpisodeType], ...] = ()
+    """Start, end and type of each apnea, hypopnea or arousal that the reviewer deleted or moved elsewhere."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from apneaviewer.analysis.stored_summary import restore_summary
 from apneaviewer.model import (
     ApneaViewerError,
     Episode,
+    EpisodeType,
     Hypnogram,
     Origin,
     ReviewInfo,
@@ -51,6 +52,15 @@ def _dip_claim(episode: Episode) -> object:
     return episode.onset_s, episode.duration_s, episode.type.is_respiratory or episode.type, episode.counts
 
 
+def _vacated(edit: Edit) -> list[tuple[float, float, EpisodeType]]:
+    """The places that the reviewer's own edit leaves, which no detector or imported scoring may fill again."""
+    if edit.basis:
+        return []
+    taken = {(e.onset_s, e.end_s, e.type.is_respiratory or e.type) for e in edit.added}
+    left = (e for e in edit.removed if (e.onset_s, e.end_s, e.type.is_respiratory or e.type) not in taken)
+    return [(e.onset_s, e.end_s, e.type) for e in left if e.type.is_respiratory or e.type is EpisodeType.AROUSAL]
+
+
 def _with_other_changes(scoring: Scoring, edit: Edit) -> Scoring:
     """All that an edit does besides removing and adding episodes."""
     info, basis = scoring.review, edit.basis or scoring
@@ -63,11 +73,13 @@ def _with_other_changes(scoring: Scoring, edit: Edit) -> Scoring:
             info,
             comments=info.comments if edit.comments is None else edit.comments,
             dismissed=(*info.dismissed, edit.dismissed) if edit.dismissed else info.dismissed,
+            removed=(*info.removed, *_vacated(edit)),
         ),
         provenance=basis.provenance,
         near_misses=basis.near_misses,
         notes=basis.notes,
         cautions=basis.cautions,
+        signal_quality=basis.signal_quality,
     )
 
 
@@ -96,6 +108,7 @@ class Review:
         channel_labels: Collection[str] = (),
     ) -> "Review":
         """From a copy of `source`, or from nothing. `channel_labels` are the recording's, which artifacts may name."""
+        removed = source.review.removed if source and source.review else ()
         source = source and without_free_text(source, channel_labels)
         copied = source or Scoring("")
         episodes = [
@@ -110,7 +123,7 @@ class Review:
             windows=(),
             hypnogram=copied.hypnogram or hypnogram,
             origin=Origin.REVIEW,
-            review=ReviewInfo(scorer, copied.name),
+            review=ReviewInfo(scorer, copied.name, removed=removed),
         )
         review = cls(scoring, source and replace(source, near_misses=()), vitals)
         review.record(english("Start from {source}").format(source=copied.name or english("nothing")))

@@ -1,12 +1,12 @@
-"""Carrying a review over to other scoring rules, without losing a decision of the reviewer's."""
+"""Carrying a review over to other scoring rules or channels, without losing a decision of the reviewer's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from apneaviewer.model import VERSION, Episode, Evidence, Provenance, RuleSet, Scoring, Setting
+from apneaviewer.model import VERSION, Episode, Evidence, Provenance, Role, RuleSet, Scoring, Setting
 from apneaviewer.model.language import english
 from apneaviewer.review.edits import Edit
-from apneaviewer.review.triage import apart_from, meets_rules
+from apneaviewer.review.triage import apart_from, meets_rules, removed_episodes
 
 
 def settings_with(settings: Mapping[str, Setting], rules: RuleSet) -> dict[str, Setting]:
@@ -45,16 +45,22 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     from_detector = bool(scoring.provenance and scoring.provenance.detector == detected.provenance.detector)
     dismissed = scoring.review.dismissed if scoring.review else ()
     found = {_place(episode): episode for episode in detected.episodes if episode.type.is_respiratory}
+    has_spo2 = Role.SPO2 in detected.provenance.channels
+
+    def is_allowed(episode: Episode, rules: RuleSet) -> bool:
+        """Where arousals count, a person's hypopnea may rest on one that was not marked."""
+        on_trust = has_spo2 and rules.arousals_count and episode.duration_s >= rules.shortest_s()
+        return on_trust or meets_rules(episode, scoring, rules)
 
     def goes(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
             return _place(episode) not in found
-        return meets_rules(episode, scoring, old) and not meets_rules(episode, scoring, new)
+        return is_allowed(episode, old) and not is_allowed(episode, new)
 
     def returns(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
             return _place(episode) in found
-        return meets_rules(episode, scoring, new)
+        return is_allowed(episode, new)
 
     def evidence_of(episode: Episode) -> Evidence | None:
         return found[_place(episode)].evidence if _place(episode) in found else None
@@ -65,10 +71,18 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
     returning = apart_from([episode for episode in set_aside if returns(episode)], kept, dismissed)
     added = [replace(episode, evidence=evidence_of(episode), set_aside=False) for episode in returning]
-    aside = [episode for episode in set_aside if episode not in returning] + [_set_aside(e) for e in removed]
+    aside = [episode for episode in set_aside if episode not in returning] + [
+        _set_aside(e, old != new) for e in removed
+    ]
     if from_detector:
         deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
-        decided = [*kept, *added, *deleted, *(episode for episode in aside if episode.is_seen)]
+        decided = [
+            *kept,
+            *added,
+            *deleted,
+            *removed_episodes(scoring),
+            *(episode for episode in aside if episode.is_seen),
+        ]
         added += apart_from(found.values(), decided, dismissed)
         basis = replace(detected, near_misses=_in_order([*aside, *apart_from(detected.near_misses, aside)]))
     else:
@@ -78,6 +92,14 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     reworded = {e: replace(e, evidence=evidence_of(e)) for e in kept if e.type.is_respiratory and e.evidence}
     reworded = {old: new for old, new in reworded.items() if new != old}
     return Edit(english("Change the rules"), (*removed, *reworded), (*added, *reworded.values()), basis=basis)
+
+
+def change_channels(scoring: Scoring, source: Scoring | None, detected: Scoring) -> Edit | None:
+    """Like `change_rules`, after the roles were corrected. None unless the review rests on that detector's channels."""
+    own, made = scoring.provenance, detected.provenance
+    if not own or not made or own.detector != made.detector or own.channels == made.channels:
+        return None
+    return replace(change_rules(scoring, source, detected), action=english("Score with the corrected channels"))
 
 
 def taken_out_and_added(edit: Edit) -> tuple[int, int]:
@@ -90,8 +112,11 @@ def _place(episode: Episode) -> tuple[float, float, str]:
     return round(episode.onset_s, 2), round(episode.duration_s, 2), episode.type
 
 
-def _set_aside(episode: Episode) -> Episode:
-    verdict = english("It was in the review until the rules were changed, and it does not meet the new ones.")
+def _set_aside(episode: Episode, rules_changed: bool) -> Episode:
+    if rules_changed:
+        verdict = english("It was in the review until the rules were changed, and it does not meet the new ones.")
+    else:
+        verdict = english("It was in the review until the channel roles were changed.")
     return replace(episode, evidence=Evidence(verdict), set_aside=True)
 
 

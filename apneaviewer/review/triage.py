@@ -77,16 +77,29 @@ def busiest_page(scoring: Scoring | None, span_s: float) -> float:
     return episodes[max(range(len(episodes)), key=interest)].onset_s - span_s / 10 if episodes else 0.0
 
 
-def apart_from(episodes: Iterable[Episode], others: Iterable[Episode], spans: Iterable[Span] = ()) -> list[Episode]:
-    """The apneas and hypopneas that overlap none of those among the others, and none of the spans."""
-    known = sorted([*((other.onset_s, other.end_s) for other in others if other.type.is_respiratory), *spans])
+def apart_in_time(episodes: Iterable[Episode], spans: Iterable[Span]) -> list[Episode]:
+    """The episodes that overlap none of the spans. One without a length does so by beginning with one."""
+    known = sorted(spans)
     onsets, reach = [onset for onset, _ in known], list(accumulate((end for _, end in known), max))
+    starts = set(onsets)
     return [
         episode
         for episode in episodes
-        if episode.type.is_respiratory
+        if episode.onset_s not in starts
         and not ((earlier := bisect_left(onsets, episode.end_s)) and reach[earlier - 1] > episode.onset_s)
     ]
+
+
+def apart_from(episodes: Iterable[Episode], others: Iterable[Episode], spans: Iterable[Span] = ()) -> list[Episode]:
+    """The apneas and hypopneas that overlap none of those among the others, and none of the spans."""
+    known = [*((other.onset_s, other.end_s) for other in others if other.type.is_respiratory), *spans]
+    return apart_in_time((episode for episode in episodes if episode.type.is_respiratory), known)
+
+
+def removed_episodes(scoring: Scoring) -> list[Episode]:
+    """What a review's scorer deleted or moved, where it stood."""
+    places = scoring.review.removed if scoring.review else ()
+    return [Episode(start_s, end_s - start_s, kind) for start_s, end_s, kind in places]
 
 
 def unseen_episodes(detected: Scoring, seen: Sequence[Episode]) -> list[Episode]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from apneaviewer.analysis.agreement import Agreement, compare
@@ -29,7 +30,6 @@ from apneaviewer.model import (
     Recording,
     Scoring,
     Setting,
-    Status,
     no_progress,
 )
 from apneaviewer.model.errors import require_type
@@ -37,6 +37,7 @@ from apneaviewer.model.language import english
 from apneaviewer.model.roles import RoleChannels
 from apneaviewer.model.scoring import Seal, arousals_in
 from apneaviewer.review.signature import SignatureCheck, check_signature, file_digests
+from apneaviewer.review.triage import apart_in_time, removed_episodes
 from apneaviewer.signals.vitals import Vitals
 
 if TYPE_CHECKING:
@@ -130,17 +131,20 @@ class Study:
 
     @cached_property
     def arousals(self) -> tuple[Episode, ...]:
-        """Those that may confirm a hypopnea: each that was imported or marked, unless the open review rejected it."""
+        """Those that may confirm a hypopnea: each that was imported or marked, unless the open review took it out."""
         return self._arousals_with(self._named(self.review_name))
 
     def _arousals_with(self, review: Scoring | None) -> tuple[Episode, ...]:
-        imported = [s for s in self.scorings if s.origin not in (Origin.DETECTOR, Origin.REVIEW)]
-        sources = [*imported, review] if review else imported
-        by_time = {(arousal.onset_s, arousal.duration_s): arousal for arousal in arousals_in(sources)}
-        for episode in review.episodes if review else ():
-            if episode.type is EpisodeType.AROUSAL and episode.status is Status.REJECTED:
-                by_time.pop((episode.onset_s, episode.duration_s), None)
-        return tuple(by_time[time] for time in sorted(by_time))
+        """Where scorings mark the same arousal, the review's stands, and else the reference's."""
+        ranked = sorted(self.scorings, key=lambda scoring: scoring is not self.reference)
+        marked = [*review.episodes, *removed_episodes(review)] if review else []
+        settled = [episode for episode in marked if episode.type is EpisodeType.AROUSAL]
+        arousals = list(arousals_in([review] if review else []))
+        for scoring in ranked:
+            if scoring.origin not in (Origin.DETECTOR, Origin.REVIEW):
+                further = apart_in_time(arousals_in([scoring]), [(e.onset_s, e.end_s) for e in settled])
+                arousals, settled = arousals + further, settled + further
+        return tuple(sorted(arousals, key=attrgetter("onset_s", "duration_s")))
 
     def options_for(self, scoring: Scoring | None) -> AnalysisOptions:
         """The lights, positions and parts that apply to a scoring.
@@ -263,7 +267,7 @@ class Study:
         if scoring.is_signed:
             arousals = arousals_in([scoring])
         elif scoring.origin is Origin.REVIEW:
-            arousals = self._arousals_with(scoring)
+            arousals = arousals_in([scoring]) or self._arousals_with(scoring)
         else:
             arousals = arousals_in([scoring]) or self.arousals
         hypnogram = self.hypnogram_for(scoring)

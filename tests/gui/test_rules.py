@@ -11,8 +11,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from apneaviewer.formats.edf.writer import write_edf_recording
+from apneaviewer.formats.writing import write_scoring
 from apneaviewer.gui.state.preferences import Preferences
-from apneaviewer.model import ADULT_3, ADULT_4, CHILD, Channel, Role, RuleSet, Scoring, Status
+from apneaviewer.model import ADULT_3, ADULT_4, CHILD, Channel, Episode, EpisodeType, Role, RuleSet, Scoring, Status
+from apneaviewer.review import edits
 from apneaviewer.simulation import simulate_night
 from tests.gui.driving import LEFT
 from tests.review.nights import dipping_recording
@@ -185,3 +187,41 @@ def test_the_evidence_and_the_odi_follow_the_rule_of_the_review(new_user, tmp_pa
     assert all(episode.in_bulk for episode in user.episodes if episode.type.is_respiratory)
     assert "Episodes added: 0" in user.messages
     assert f"ODI (4 %) {user.window.controllers.indices.summary.oxygen.odi_4:.1f}" in user.window.summary.text()
+
+
+@pytest.mark.parametrize("source", ["aasm", "night.csv"])
+def test_the_index_under_the_4_percent_rule_is_the_one_that_the_3_percent_rule_foretold(new_user, night_file, source):
+    marked = [Episode(onset_s, 20, EpisodeType.HYPOPNEA) for onset_s in (5, 1000, 1085)]  # dips of 0, 3 and 4 points
+    write_scoring(night_file.with_suffix(".csv"), Scoring("", tuple(marked)))
+    user = new_user()
+    user.open(night_file)
+    user.start_review(source=source)
+    user.session.apply(edits.add(1160, 1175, EpisodeType.HYPOPNEA))
+    choose_rules(user, ADULT_3)
+    before = user.window.controllers.indices.summary
+    choose_rules(user, ADULT_4)
+    assert user.window.controllers.indices.summary.index == before.index_4 < before.index
+    assert "Your work is unchanged" not in user.messages
+    choose_rules(user, ADULT_3)
+    assert user.window.controllers.indices.summary.index == before.index
+
+
+def test_a_review_follows_a_correction_of_the_channel_roles(user):
+    def give_spo2(choose):
+        user.answer(lambda dialog: (choose(dialog.boxes[Role.SPO2]), dialog.accept()))
+        user.window.commands.roles.trigger()
+        user.wait()
+        return user.window.controllers.indices.summary
+
+    with_spo2 = user.window.controllers.indices.summary
+    give_spo2(lambda box: box.setCurrentIndex(0))
+    user.start_review()
+    assert "lack of SpO2" in user.session.current.provenance.hypopnea_rule
+    summary = give_spo2(lambda box: box.setCurrentIndex(box.findText("SpO2", Qt.MatchFlag.MatchContains)))
+    assert user.session.current.review
+    assert (summary.hypopnea_rule, summary.index, summary.index_4) == (
+        with_spo2.hypopnea_rule,
+        with_spo2.index,
+        with_spo2.index_4,
+    )
+    assert not any("no SpO2" in note for note in user.session.current.notes)

@@ -79,3 +79,11 @@ def test_a_persons_scoring_takes_the_rule_and_none_of_the_detectors_episodes():
     assert change_to(review, ADULT_4) == [20]
     assert change_to(review, ADULT_3) == [20, 300]
     assert not review.scoring.provenance.detector
+
+
+def test_what_a_change_of_rules_added_and_the_reviewer_deleted_stays_deleted():
+    review = Review.start("scorer", detected(ADULT_4), Vitals())
+    change_to(review, ADULT_3)
+    review.apply(edits.delete(SHALLOW[0]))
+    change_to(review, ADULT_4)
+    assert change_to(review, ADULT_3) == [100, 200, 400, 500, 600]

@@ -9,6 +9,8 @@ from apneaviewer.cli import run
 from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.writing import write_scoring
 from apneaviewer.model import Episode, EpisodeType, Hypnogram, Origin, ReviewInfo, Scoring, Stage, Status
+from apneaviewer.review import edits
+from apneaviewer.review.review import Review
 from apneaviewer.simulation import simulate_night
 from apneaviewer.study.study import Study
 from tests.report.pdf_text import page_texts
@@ -44,6 +46,39 @@ def test_an_arousal_counts_once_and_not_after_the_open_review_rejects_it():
     study = Study.of(dipping_recording(), [Scoring("expert", (kept, rejected)), mine])
     assert [arousal.onset_s for arousal in study.arousals] == [100, 300]
     assert [arousal.onset_s for arousal in replace(study, review_name="mine").arousals] == [100, 500]
+
+
+@pytest.mark.parametrize(
+    ("edit", "onsets"),
+    [
+        (edits.delete, [300]),
+        (lambda e: edits.move(e, 101, 105), [101, 300]),
+        (lambda e: edits.move(e, 200, 205), [200, 300]),
+    ],
+    ids=["deleted", "nudged", "moved away"],
+)
+def test_an_imported_arousal_that_a_review_edits_does_not_come_back(edit, onsets):
+    expert = staged("expert", Stage.N2)
+    expert = replace(expert, episodes=(*expert.episodes, *(Episode(t, 5, EpisodeType.AROUSAL) for t in (100, 300))))
+    study = Study.of(dipping_recording(), [expert])
+    review = Review.start("me", expert, study.vitals)
+    review.apply(edit(review.scoring.episodes[0]))
+    study = replace(study, scorings=(*study.scorings, review.scoring), review_name=review.scoring.name)
+    assert [arousal.onset_s for arousal in study.arousals] == onsets
+    assert study.summarize(review.scoring).sleep.arousal_index == pytest.approx(3 * len(onsets))
+
+
+def test_an_arousal_that_two_experts_mark_with_other_edges_counts_once():
+    first, second = (Scoring(name, (Episode(t, 5, EpisodeType.AROUSAL),)) for name, t in (("a", 100), ("b", 102)))
+    assert [arousal.onset_s for arousal in Study.of(dipping_recording(), [first, second]).arousals] == [100]
+
+
+def test_a_signed_caution_says_which_reference_it_speaks_of():
+    study = Study.of(simulate_night(1.5, 1).recording, [Scoring("expert", (Episode(900, 20, EpisodeType.APNEA),))])
+    review = Review.start("me", study.detect(), study.vitals)
+    review.sign_off("me", study.sealed(review.scoring)[0])
+    texts = {c.code: c.text for c in study.with_reference(study.detect()).summarize(review.scoring).cautions}
+    assert texts["reference_in_another_band"].startswith("With the reference that was loaded at the signing")
 
 
 def test_comparing_without_a_reference_names_the_cause():

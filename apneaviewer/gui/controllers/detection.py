@@ -18,7 +18,7 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.model import Episode, Origin, Progress, Scoring, Setting, Status
 from apneaviewer.model.language import tr, tr_plural, translate
 from apneaviewer.review import edits
-from apneaviewer.review.triage import apart_from
+from apneaviewer.review.triage import apart_from, removed_episodes
 
 T = TypeVar("T")
 
@@ -143,15 +143,17 @@ class DetectionController(QObject):
 
     def _finish(self, first: Callable[[Scoring], None] | None, detection: Detection) -> None:
         scoring, session = detection.scoring, self._session
+        before = session.review and session.review.scoring
         if first:
             first(scoring)
+        is_unchanged = before is (session.review and session.review.scoring)
         if detection.working_at:
             self._methods.pop(scoring.name, None)
             self._methods[scoring.name] = detection
             self.method_ran.emit()
         # Neither a reviewer nor someone who is reading an episode is pulled away.
         session.put_scoring(scoring, make_current=not session.review and not session.selected)
-        if count := session.editable and len(self._unseen(scoring.name)):
+        if count := is_unchanged and session.editable and len(self._unseen(scoring.name)):
             text = tr_plural(
                 "{detector} found {count} episode that the review does not have. Your work is unchanged.",
                 "{detector} found {count} episodes that the review does not have. Your work is unchanged.",
@@ -166,7 +168,7 @@ class DetectionController(QObject):
             return []
         # What the source had and the review lacks was deleted on purpose.
         known = review.scoring.episodes + (review.source.episodes if review.source else ())
-        return apart_from(detected.episodes, known, review.info.dismissed)
+        return apart_from(detected.episodes, (*known, *removed_episodes(review.scoring)), review.info.dismissed)
 
     def _adopt_unseen(self, name: str) -> None:
         self._banners.dismiss(name)

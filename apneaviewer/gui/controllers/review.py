@@ -19,6 +19,7 @@ from apneaviewer.gui.state.viewport import Viewport
 from apneaviewer.model import ApneaViewerError, Origin, RuleSet
 from apneaviewer.model.language import tr, translate
 from apneaviewer.model.paths import data_folder
+from apneaviewer.model.scoring import arousals_in
 from apneaviewer.review.keeping import DamagedReview, NightReviews, StoredReview, load_review
 from apneaviewer.review.review import Review
 from apneaviewer.review.rules import with_rules_of
@@ -164,7 +165,7 @@ class ReviewController(QObject):
                 self.open_review(taken[dialog.scorer()])
             return
         source = dialog.source()
-        if source and source.origin is Origin.DETECTOR:
+        if source and not source.review and not arousals_in([source]):
             # Its hypopneas may rest on arousals of other scorings, and the review must stand by itself.
             source = replace(source, episodes=(*source.episodes, *session.study.arousals))
         labels = [channel.label for channel in session.recording.channels]

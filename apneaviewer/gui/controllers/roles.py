@@ -14,8 +14,10 @@ from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.controllers.heartbeats import find_beats_apart
 from apneaviewer.gui.dialogs.roles import RolesDialog
 from apneaviewer.gui.state.session import Session
-from apneaviewer.model import Recording
+from apneaviewer.model import Recording, Scoring
+from apneaviewer.model.language import tr
 from apneaviewer.model.roles import RoleChannels
+from apneaviewer.review.rules import change_channels, taken_out_and_added
 from apneaviewer.signals.vitals import Vitals
 
 
@@ -52,9 +54,9 @@ class RolesController(QObject):
                 remember_roles(recording)
             return vitals
 
-        self._workers.start(work, partial(self._use_roles, recording), self._session.notified.emit)
+        self._workers.start(work, partial(self._use_roles, recording, remember), self._session.notified.emit)
 
-    def _use_roles(self, recording: Recording, vitals: Vitals) -> None:
+    def _use_roles(self, recording: Recording, is_correction: bool, vitals: Vitals) -> None:
         rerun = [
             name for name in detector_names() if name == self._detecting.default_name or self._detecting.is_active(name)
         ]
@@ -62,4 +64,16 @@ class RolesController(QObject):
             self._detecting.remove(name)
         self._session.change_roles(recording, vitals)
         for name in rerun:
-            self._detecting.run(name)
+            self._detecting.run(name, self._carry_review_over if is_correction else None)
+
+    def _carry_review_over(self, detected: Scoring) -> None:
+        session, review = self._session, self._session.review
+        if not review or review.locked or not (edit := change_channels(review.scoring, review.source, detected)):
+            return
+        session.apply(edit)
+        text = tr(
+            "What you had not yet seen was scored again with the corrected channels. Episodes taken out and kept as "
+            "near misses: {removed}. Episodes added: {added}. Undo takes it all back."
+        )
+        removed, added = taken_out_and_added(edit)
+        session.notified.emit(text.format(removed=removed, added=added))
