@@ -158,6 +158,17 @@ def _lost_signal(night: Grounds) -> Caution | None:
     return Caution("lost_signal", text.format(percent=f"{100 * lost:.0f}"), english("signal lost"))
 
 
+def _part_of_night(night: Grounds) -> Caution | None:
+    if not night.recording.other_parts:
+        return None
+    text = english(
+        "This file is one of the night's {count} parts, and the index says nothing of the others. "
+        "Join the parts before you rely on it."
+    )
+    count = len(night.recording.other_parts) + 1
+    return Caution("part_of_night", text.format(count=count), english("part of a night"))
+
+
 def _short_night(night: Grounds) -> Caution | None:
     hours = round(night.indices.hours, 2)
     if hours >= SHORT_NIGHT_H:
@@ -182,6 +193,7 @@ _CHECKS: tuple[Callable[[Grounds], Caution | None], ...] = (
     _unconfirmed_hypopneas,
     _coarse_spo2,
     _lost_signal,
+    _part_of_night,
     _short_night,
 )
 

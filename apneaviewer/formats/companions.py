@@ -13,7 +13,7 @@ from apneaviewer.formats.common.source import Source
 from apneaviewer.formats.edf.header import read_edf_header
 from apneaviewer.formats.edf.scoring import is_resmed_events
 from apneaviewer.formats.joining import merged
-from apneaviewer.formats.parts import Folder, leading, night_stem
+from apneaviewer.formats.parts import Folder, leading, night_stem, parts_stem
 from apneaviewer.formats.readers import EDF, SCORING_SUFFIXES, Context, is_recording
 from apneaviewer.formats.reading import checked, read_night, read_recording, read_unchecked, with_stages_of
 from apneaviewer.formats.vendors.domino import is_domino, stated_starts
@@ -117,8 +117,9 @@ def _companions(recording: Recording) -> list[_Companion]:
         assert part.path
         for path in _named_after(part.path.stem, files):
             found.append(_Companion(path, part, offset_s, path.name[len(part.path.stem) :].casefold()))
-    if (stem := night_stem(recording.path)) != recording.path.stem:
-        of_parts = [path.stem for path in files if night_stem(path) == stem != path.stem]
+    stem_of = parts_stem if recording.parts or recording.other_parts else night_stem
+    if (stem := stem_of(recording.path)) != recording.path.stem:
+        of_parts = [path.stem for path in (*files, *recording.files) if stem_of(path) == stem != path.stem]
         for path in _named_after(stem, files):
             if not any(_shares_name(path, other) for other in of_parts):
                 found.append(_Companion(path, *_whole_axis(recording, folder), path.name))

@@ -56,6 +56,12 @@ def night_stem(path: Path) -> str:
     return counted[1] if counted else path.stem
 
 
+def parts_stem(path: Path) -> str:
+    """Like `night_stem`, for a file that is known to be a part. A bare number, as in `night_2.edf`, then counts too."""
+    stem = night_stem(path)
+    return stem if stem != path.stem else re.sub(r"(?<=.)[-_ ]+\(?[0-9]{1,3}\)?$", "", stem)
+
+
 def _edf_piece(path: Path, kind: str = "") -> tuple[Piece, EdfHeader] | None:
     with suppress(FormatError):
         header = read_edf_header(path)

@@ -106,7 +106,7 @@ TABLE = Reader(
     english("Tables"),
     _TABLES,
     lambda s: bool(s.opening),
-    lambda s: read_signal_text(s.path, s.text),
+    lambda s: read_signal_text(s.path, s.text, s.added_to),
     _table_scoring,
 )
 WFDB_SIGNALS = Reader("WFDB", (), _is_wfdb_signals, lambda s: read_wfdb(s.path.with_suffix(".hea")))

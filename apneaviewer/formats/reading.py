@@ -53,6 +53,13 @@ def read_night(path: Path, *, whole: bool = False) -> Recording:
     return whole_night(pieces, read_recording) if whole else one_part(read_recording(path), pieces, read_recording)
 
 
+def read_added_signals(path: Path, recording: Recording) -> Recording:
+    """A file whose signals are to be added to the recording, such as an oximeter's."""
+    if not os.path.isfile(path):  # noqa: PTH113
+        return read_recording(path)
+    return with_guessed_roles(_recording_in(Source(path, added_to=recording)))
+
+
 def _only_night(folder: Path) -> Path:
     nights = Folder(folder).nights()
     if not nights:
@@ -67,7 +74,9 @@ def _only_night(folder: Path) -> Path:
 def _recording_in(source: Source) -> Recording:
     path, reader = source.path, reader_of(source)
     if reader.sheets:
-        return _each_sheet(path, reader.sheets(path), _recording_in)[0]
+        return _each_sheet(path, reader.sheets(path), lambda sheet: _recording_in(replace(source, sheet=sheet.sheet)))[
+            0
+        ]
     if reader.recording:
         return reader.recording(source)
     if source.opening:

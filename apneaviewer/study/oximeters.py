@@ -5,7 +5,7 @@ from pathlib import Path
 
 from apneaviewer.formats.joining import with_oximeter
 from apneaviewer.formats.montages import with_remembered_roles
-from apneaviewer.formats.reading import read_recording
+from apneaviewer.formats.reading import read_added_signals
 from apneaviewer.model import FormatError, Recording
 from apneaviewer.model.language import english
 from apneaviewer.model.paths import data_folder
@@ -24,7 +24,8 @@ class Oximeter:
     offset_s: float = 0.0
 
     def added_to(self, recording: Recording) -> Recording:
-        return with_oximeter(recording, with_remembered_roles(read_recording(self.path)), self.offset_s)
+        signals = with_remembered_roles(read_added_signals(Path(self.path), recording))
+        return with_oximeter(recording, signals, self.offset_s)
 
 
 def _folder() -> Path:

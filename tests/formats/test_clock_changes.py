@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from apneaviewer import open_study, read_recording, read_scoring
-from apneaviewer.model import Channel, Recording
+from apneaviewer.model import Channel, Recording, Role
+from apneaviewer.study.oximeters import Oximeter
 from tests.formats.made import edf_bytes, put, timed
 
 NIGHTS = {
@@ -118,3 +119,41 @@ def test_this_computers_zone_settles_a_scoring_of_few_rows(in_chile, tmp_path, s
     scoring = read_scoring(put(tmp_path / "a.csv", f"Start,Duration,Type\n22:05:00,20,OA\n{later},20,OA\n"), recording)
     assert [episode.onset_s for episode in scoring.episodes] == [300, onset_s]
     assert "The clocks went" in scoring.notes[0]
+
+
+@pytest.mark.parametrize("name", NIGHTS)
+def test_an_added_oximeter_without_dates_takes_the_recordings(tmp_path, name):
+    rows = "".join(f"{stamp(name, t, '%H:%M:%S')},{80 + t // 600}\n" for t in range(0, LENGTH_S, 4))
+    night = Oximeter(put(tmp_path / "ring.csv", f"Time,SpO2\n{rows}")).added_to(recording_of(name))
+    assert night.channel(Role.SPO2).read().values.tolist() == [80 + t // 600 for t in range(0, LENGTH_S, 4)]
+
+
+@pytest.mark.parametrize(("hours", "note"), [(4, "were moved"), (0, "taken as written")], ids=["true UTC", "local"])
+def test_times_with_a_z_are_placed_where_they_fit(in_chile, tmp_path, hours, note):
+    start = datetime(2024, 6, 1, 22)
+    recording = Recording("", (Channel.from_values("Flow", "", 1, np.zeros(20_000)),), 20_000, start)
+
+    def utc(seconds):
+        return f"{start + timedelta(hours=hours, seconds=seconds):%Y-%m-%dT%H:%M:%S}Z"
+
+    rows = "".join(f"{utc(t)},20,OA\n" for t in (300, 19_000))
+    scoring = read_scoring(put(tmp_path / "a.csv", f"Start,Duration,Type\n{rows}"), recording)
+    assert [episode.onset_s for episode in scoring.episodes] == [300, 19_000]
+    assert note in scoring.notes[0]
+    rows = "".join(f"{utc(t)},{80 + t // 2000}\n" for t in range(0, 20_000, 4))
+    night = Oximeter(put(tmp_path / "ring.csv", f"Time,SpO2\n{rows}")).added_to(recording)
+    assert night.channel(Role.SPO2).read().values.tolist() == [80 + t // 2000 for t in range(0, 20_000, 4)]
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
+def test_a_date_column_may_keep_the_evenings_date_after_midnight(tmp_path, order):
+    start = datetime(2024, 6, 15, 23)
+    rows = [f"15.06.2024,{start + timedelta(seconds=t):%H:%M:%S},96\n" for t in range(0, 7200, 4)][::order]
+    night = read_recording(put(tmp_path / "ring.csv", "Date,Time,SpO2\n" + "".join(rows)))
+    assert (night.start, night.duration_s, night.gaps) == (start, 7200, ())
+
+
+def test_a_calendar_day_that_holds_the_ends_of_two_nights_keeps_its_order(tmp_path):
+    rows = "".join(f"15.06.2024,{hour:02}:{minute:02}:00,96\n" for hour in (5, 23) for minute in range(60))
+    night = read_recording(put(tmp_path / "ring.csv", f"Date,Time,SpO2\n{rows}"))
+    assert (night.start, night.duration_s) == (datetime(2024, 6, 15, 5), 19 * 3600)

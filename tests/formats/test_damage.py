@@ -120,7 +120,7 @@ def test_an_oversized_scoring_is_refused(tmp_path):
 
 
 def test_a_long_table_is_refused_before_its_rows_are_split(tmp_path, monkeypatch):
-    def rows_read(table):
+    def rows_read(*_):
         raise AssertionError("the whole table was read")
 
     monkeypatch.setattr("apneaviewer.formats.tables.signals.read_signal_table", rows_read)

@@ -65,15 +65,27 @@ def test_each_session_may_have_its_own_event_file_and_no_oximeter(tmp_path):
         open_study(tmp_path)
 
 
-@pytest.mark.parametrize("starts", [(0, 120, 240), (0, 0, 0)], ids=["by time", "anonymized"])
-def test_hourly_files_share_one_scoring(tmp_path, starts):
-    parts = hourly(tmp_path, starts=starts)
+@pytest.mark.parametrize(
+    ("name", "starts"),
+    [("night[{:03}].edf", (0, 120, 240)), ("night[{:03}].edf", (0, 0, 0)), ("night_{}.edf", (0, 120, 240))],
+    ids=["by time", "anonymized", "bare numbers"],
+)
+def test_hourly_files_share_one_scoring(tmp_path, name, starts):
+    parts = hourly(tmp_path, name, starts)
     put(tmp_path / "night.rml", SCORINGS["philips"])
     whole = open_study(parts[1], whole_night=True)
     assert (whole.recording.duration_s, whole.recording.gaps, timed(whole.reference)) == (360, (), EPISODES)
     second = open_study(parts[1])
     assert timed(second.reference) == [(30.5, 22, EpisodeType.HYPOPNEA)]
     assert second.reference.notes == ("2 of its entries belong to other parts of the night, and were left out.",)
+
+
+def test_the_index_of_one_part_carries_a_caution(tmp_path):
+    parts = hourly(tmp_path)
+    put(tmp_path / "night.rml", SCORINGS["philips"])
+    for whole in (False, True):
+        study = open_study(parts[1], whole_night=whole)
+        assert ("part_of_night" in [caution.code for caution in study.summarize(study.reference).cautions]) != whole
 
 
 def test_each_part_may_have_a_scoring_of_its_own(tmp_path):

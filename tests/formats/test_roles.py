@@ -13,7 +13,7 @@ LABELS = {
     Role.THERMAL_FLOW: "Flow|Resp N|Resp (nasal)|AIRFLOW|NEW AIR|Flow Patient|Thermistance|Atemfluss|Flujo|Flusso"
     "|Therm|T-Flow|Flow_TH|TFlow|PSG_THER|NEWAIR",
     Role.NASAL_PRESSURE: "Nasal Pressure|Pression nasale|Staudruck|Cánula|Pressione nasale"
-    "|CanFlow|NASAL P|Nasal Pr|P-Flow|Flow_DR|Pnasal|N Press|nas_pres|PSG_CAN",
+    "|CanFlow|NASAL P|Nasal Pr|P-Flow|Flow_DR|Pnasal|N Press|nas_pres|PSG_CAN|Nasendruck|Druck Nase|Pressure Nose",
     Role.PAP_FLOW: "Flow.40ms|CPAP Flow",
     Role.THORAX: "ribcage|Resp C|Resp (chest)|THOR RES|CHEST|Effort THO|Tórax|Torace|Brust|VTH",
     Role.ABDOMEN: "abdo|Resp A|Resp (abdominal)|ABDO RES|ABD|Addome|Bauch|VAB",
@@ -48,6 +48,7 @@ def guessed(*labels):
 
 
 def test_beside_a_thermistor_a_plain_flow_is_the_cannula():
+    assert guessed("Oral Flow", "Nasal Flow").roles == {Role.THERMAL_FLOW: 1}
     assert guessed("Flow", "Therm").roles == {Role.NASAL_PRESSURE: 0, Role.THERMAL_FLOW: 1}
     assert guessed("AIRFLOW", "NEW AIR").roles == {Role.THERMAL_FLOW: 1}
 

@@ -84,3 +84,14 @@ def test_an_oximeter_is_added_during_a_review_and_its_offset_is_changed(scorer, 
     scorer.open(night_file)
     assert scorer.session.review
     assert scorer.session.recording.channel(Role.SPO2).read(130, 131).values == [92]
+
+
+def test_joining_the_parts_says_that_a_review_stays_with_its_part(new_user, tmp_path):
+    user, asked = new_user(), []
+    user.open(resmed_day(tmp_path / "card")[0])
+    user.start_review()
+    user.answer(lambda dialog: (asked.append(dialog.text()), dialog.reject()))
+    user.click_banner("Join the Parts")
+    user.wait()
+    assert "The review stays with this part" in asked[0]
+    assert user.session.review

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QDockWidget, QFileDialog
 
 from apneaviewer.formats.edf.writer import write_edf_recording
 from apneaviewer.formats.writing import write_scoring
@@ -64,3 +64,11 @@ def test_scorers_are_compared_walked_through_and_reported(user, tmp_path, monkey
     user.window.commands.reliability[2].trigger()
     user.wait()
     assert "Below the pass mark" in page_texts(tmp_path / "reliability.pdf")[0]
+
+
+def test_the_panel_closes_with_its_night(user, night_file):
+    user.press("Ctrl+Shift+K")
+    user.wait()
+    user.open(night_file)
+    shown = {dock.objectName() for dock in user.window.findChildren(QDockWidget) if not dock.isHidden()}
+    assert shown == {"episodes", "evidence", "indices", "agreement"}

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from apneaviewer.formats.common.alignment import DAY_S, NO_START_TIME, clock_offset
+from apneaviewer.formats.common.alignment import ANONYMOUS_DATE, DAY_S, NO_START_TIME, clock_offset
 from apneaviewer.formats.common.timestamps import Timeline
 from apneaviewer.model import Floats, Recording, Span
 from apneaviewer.model.language import english
@@ -25,6 +25,10 @@ _WENT_FORWARD = english("The clocks went forward an hour in this night. The time
 _MAY_HAVE_CHANGED = english(
     "In some countries the clocks change in this night. The times show no change and were taken as written; "
     "check that the later ones are not off by an hour."
+)
+_MOVED_FROM_UTC = english("Its times are in UTC, and were moved to this computer's time zone (UTC{offset}).")
+_LEFT_IN_UTC = english(
+    "Its times are in UTC, and were taken as written. If the recording's clock was not in UTC, give an offset."
 )
 
 
@@ -75,7 +79,7 @@ def through_clock_changes(timeline: Timeline, recording: Recording | None = None
     """The timeline in seconds that really passed."""
     seconds = timeline.seconds
     if timeline.utc_offset_s is not None or len(seconds) == 0:
-        return timeline
+        return _from_utc(timeline, recording)
     if 4 * (np.diff(seconds) < 0).sum() > 3 * len(seconds) and seconds[0] > seconds[-1]:  # the newest row comes first
         turned = through_clock_changes(replace(timeline, seconds=seconds[::-1]), recording)
         return replace(turned, seconds=turned.seconds[::-1])
@@ -101,6 +105,36 @@ def through_clock_changes(timeline: Timeline, recording: Recording | None = None
             return _noted(replace(timeline, seconds=seconds + HOUR_S * later), _WENT_BACK_UNSEEN)
     unsettled = any(direction < 0 or not (seconds // HOUR_S == hour_s // HOUR_S).any() for direction, hour_s in known)
     return _noted(timeline, _MAY_HAVE_CHANGED) if unsettled and recording else timeline
+
+
+def signal_timeline(timeline: Timeline, added_to: Recording | None) -> Timeline:
+    """Like `through_clock_changes`. Close rows show a change by themselves, so the recording only gives the date."""
+    if timeline.utc_offset_s is not None:
+        return _from_utc(timeline, added_to)
+    dated = replace(timeline, day=_night_of(timeline, added_to)[0])
+    return replace(through_clock_changes(dated), day=timeline.day)
+
+
+def _from_utc(timeline: Timeline, recording: Recording | None) -> Timeline:
+    """Some programs write true UTC, and others put a Z after local time. The fit with the recording decides."""
+    if timeline.utc_offset_s != 0 or timeline.notes or not timeline.day or not recording or not recording.clock:
+        return timeline
+    clock, duration_s = recording.clock, recording.duration_s
+    is_dated = recording.start is not None and clock.date() != ANONYMOUS_DATE
+
+    def rows_inside(shift_s: float) -> int:
+        first_s = clock_offset(timeline.moment(timeline.seconds.min() + shift_s), recording, dated=True)
+        onsets = timeline.seconds - timeline.seconds.min() + first_s
+        return int(((onsets >= 0) & (onsets <= duration_s)).sum())
+
+    with suppress(OSError, OverflowError, ValueError):
+        # The recording's axis does not follow a change of the clock, so the offset at its start holds throughout.
+        local = (clock if is_dated else timeline.moment(timeline.seconds.min())).astimezone()
+        zone_s = (local.utcoffset() or timedelta()).total_seconds()
+        if rows_inside(zone_s) > rows_inside(0):
+            moved = replace(timeline, seconds=timeline.seconds + zone_s, utc_offset_s=zone_s)
+            return _noted(moved, _MOVED_FROM_UTC.format(offset=f"{local:%z}"))
+    return _noted(timeline, _LEFT_IN_UTC)
 
 
 def _noted(timeline: Timeline, note: str) -> Timeline:

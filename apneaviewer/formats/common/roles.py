@@ -71,7 +71,7 @@ def _guess_flow(label: str, unit: str, transducer: str) -> tuple[Role, int] | No
         return (Role.PAP_FLOW, 0) if is_flow and not re.search(_PRESSURE, label) else None
     if re.search(_THERMAL, label):
         return Role.THERMAL_FLOW, 0
-    is_nasal = is_flow or re.search(r"ann?ul|\bcan\b|brille|lunette|ptaf|stau|^np", label)
+    is_nasal = is_flow or re.search(r"ann?ul|\bcan\b|brille|lunette|ptaf|stau|^np|nase|nose|\bnez\b|nariz", label)
     if re.search(_NASAL_PRESSURE, label) or (re.search(_PRESSURE, label) and is_nasal):
         return Role.NASAL_PRESSURE, 0
     if not is_flow:
@@ -82,6 +82,8 @@ def _guess_flow(label: str, unit: str, transducer: str) -> tuple[Role, int] | No
         return Role.NASAL_PRESSURE, 1
     if re.search(_PAP, transducer) or unit in ("l s", "l min", "l m", "lpm", "ml s"):
         return Role.PAP_FLOW, 1
+    if re.search(r"\b(oral|mouth)\b|mund|bucc?al", label) and not re.search(r"nas|nose", label):
+        return Role.THERMAL_FLOW, _PLAIN_FLOW_RANK + 1
     # Where a study has both, NEW AIR replaced an AIRFLOW sensor that is left unconnected.
     return Role.THERMAL_FLOW, 2 if label.startswith("new") else _PLAIN_FLOW_RANK
 

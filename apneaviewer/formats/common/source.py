@@ -6,6 +6,7 @@ from pathlib import Path
 
 from apneaviewer.formats.common.limits import read_start, read_whole
 from apneaviewer.formats.common.text import decode_text, encoding_doubt, looks_like_text
+from apneaviewer.model import Recording
 
 _OPENING_BYTES = 32_768
 
@@ -17,6 +18,8 @@ class Source:
     path: Path
     sheet: str | None = None
     """One sheet of a workbook as tab-separated text, which then stands for the file's content."""
+    added_to: Recording | None = None
+    """The recording that its signals are for, which may know the night's date and clock better."""
 
     @cached_property
     def start(self) -> bytes:

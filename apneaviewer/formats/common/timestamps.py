@@ -141,9 +141,23 @@ def parse_timeline(cells: Sequence[str], near: date | None = None) -> Timeline:
     return replace(_dated(np.array(times) - changes, texts, near), utc_offset_s=zones[0], clock_note=note)
 
 
+def _past_midnight(clocks: Floats) -> Floats:
+    """For rows that all bear one date, which may be the study's and not each row's.
+
+    A long step against the rows' order is midnight. One that goes with it is the day between two nights.
+    """
+    steps = np.diff(clocks)
+    is_long = np.abs(steps) > DAY_S / 2
+    order = -1 if np.sign(steps[~is_long]).sum() < 0 else 1
+    passes_midnight = is_long.any() and steps[is_long][0] * order < 0
+    return roll_over_midnight(clocks[::order])[::order] if passes_midnight else clocks
+
+
 def _dated(clocks: Floats, texts: list[str], near: date | None) -> Timeline:
     if not texts or not all(texts):
         return Timeline(roll_over_midnight(clocks), None)
+    if len(set(texts)) == 1:
+        clocks = _past_midnight(clocks)
     readings = []
     for order in (0, 1):
         days = [day for text in texts if (day := _dates(text)[order])]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apneaviewer.formats.common.clock_changes import through_clock_changes
+from apneaviewer.formats.common.clock_changes import signal_timeline
 from apneaviewer.formats.common.errors import file_error
 from apneaviewer.formats.common.limits import MAX_TABLE_SAMPLES, check_duration, check_rate
 from apneaviewer.formats.common.roles import guess_role
@@ -61,7 +61,7 @@ def _has_signal(table: Table) -> bool:
     return any(role in (*FLOW_ROLES, *BELT_ROLES, Role.SPO2) for role in roles)
 
 
-def read_signal_text(path: Path, text: str) -> Recording:
+def read_signal_text(path: Path, text: str, added_to: Recording | None = None) -> Recording:
     """A long table's first and last rows are read first, so that one past the limit of time is refused at once."""
     if len(text) > 1_000_000:
         span_s = 0.0
@@ -73,10 +73,10 @@ def read_signal_text(path: Path, text: str) -> Recording:
                 undated = timeline and not timeline.day
                 span_s = float(np.median(np.diff(times)) * text.count("\n") if undated else np.ptp(times))
         check_duration(path, span_s)
-    return read_signal_table(read_table(path, text))
+    return read_signal_table(read_table(path, text), added_to)
 
 
-def read_signal_table(table: Table) -> Recording:
+def read_signal_table(table: Table, added_to: Recording | None = None) -> Recording:
     path = table.path
     if guess_columns(table):
         raise file_error(path, english("is a table of episodes, not a recording; open the recording first"))
@@ -84,7 +84,7 @@ def read_signal_table(table: Table) -> Recording:
     time_column, date_column = _time_columns(table)
     if time_column is None or len(table.rows) < 2:
         raise file_error(path, english("not a recording: a table of signals needs a time column and two rows or more"))
-    times, timeline = _read_times(table, time_column, date_column)
+    times, timeline = _read_times(table, time_column, date_column, added_to)
     warnings = [*table.notes, *(timeline.notes if timeline else ())]
     first_s = float(times.min())
     check_duration(path, float(np.ptp(times)))
@@ -128,10 +128,12 @@ def read_signal_table(table: Table) -> Recording:
     )
 
 
-def _read_times(table: Table, column: int, date_column: int | None) -> tuple[Floats, Timeline | None]:
+def _read_times(
+    table: Table, column: int, date_column: int | None, added_to: Recording | None = None
+) -> tuple[Floats, Timeline | None]:
     table = table.with_usual_clock(column)
     if any(map(has_clock, table.column(column)[:3])):
-        timeline = through_clock_changes(table.timeline(column, date_column))
+        timeline = signal_timeline(table.timeline(column, date_column), added_to)
         return timeline.seconds, timeline
     if unix := table.unix_times(column):
         return unix.seconds, unix

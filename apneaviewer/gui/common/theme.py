@@ -58,10 +58,11 @@ def apply_theme(name: str) -> None:
     if application.style().name() != "fusion":
         application.setStyle("Fusion")
     application.setPalette(palette)
-    # Fusion outlines a check box in a shade of the window's color, which vanishes on a dark ground.
+    # Fusion outlines boxes and radio buttons in a shade of the window's color, which vanishes on a dark ground.
     boxes = QPalette(palette)
     boxes.setColor(_Role.Base, palette.color(_Role.Mid if dark else _Role.Base))
-    application.setPalette(boxes, "QCheckBox")  # type: ignore[call-overload, arg-type]
+    for kind in ("QCheckBox", "QRadioButton"):
+        application.setPalette(boxes, kind)  # type: ignore[call-overload, arg-type]
 
 
 def with_alpha(color: QColor, alpha: int) -> QColor:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from apneaviewer.formats.common.mapped_labels import map_labels, mapped_labels
 from apneaviewer.formats.companions import read_companions
@@ -73,6 +73,13 @@ class ImportController(QObject):
             self._banners.tell(f"codes {question.path}", text.format(name=question.path.name), buttons=buttons)
 
     def join_parts(self) -> None:
+        if self._session.review:
+            question = tr(
+                "The review stays with this part, and opens again with it. The joined night needs a review of its "
+                "own. Join the parts?"
+            )
+            if QMessageBox.question(self._window, tr("Join the Parts"), question) != QMessageBox.StandardButton.Yes:
+                return
         self._reopen(whole_night=True)
 
     def ask_stage_codes(self, question: UnknownStageCodesError, then: Callable[[], object]) -> None:

@@ -14,7 +14,7 @@ from apneaviewer.detectors.learned import write_model
 from apneaviewer.gui.common.form import heading, resize_within_screen
 from apneaviewer.gui.common.workers import Workers
 from apneaviewer.model import Progress
-from apneaviewer.model.language import tr, translate
+from apneaviewer.model.language import local_decimal, tr, translate
 from apneaviewer.report.bland_altman import bland_altman_page, write_bland_altman
 
 _PLOT_URL, _PLOT_WIDTH = "plot", 1120
@@ -106,7 +106,9 @@ class LearnDialog(QDialog):
 
 def _table(marks: Marks) -> str:
     def row(cell: str, title: str, *figures: str) -> str:
-        cells = "".join(f'<{cell} width="150" align="right">{escape(figure)}</{cell}>' for figure in figures)
+        cells = "".join(
+            f'<{cell} width="150" align="right">{escape(local_decimal(figure))}</{cell}>' for figure in figures
+        )
         return f"<tr><td>{escape(translate(title))}</td>{cells}</tr>"
 
     rows = (row("th", "", tr("Model (learned)"), tr("Rules (aasm)")), *(row("td", *each) for each in marks.rows()))

@@ -64,6 +64,7 @@ class ReliabilityDock(QDockWidget):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._show_lanes([])
+        self.hide()  # first, or a saved layout would bring it back
         self._window.removeDockWidget(self)
         for dock in self._displaced:
             dock.show()
