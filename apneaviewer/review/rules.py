@@ -6,7 +6,7 @@ from dataclasses import replace
 from apneaviewer.model import VERSION, Episode, Evidence, Provenance, Role, RuleSet, Scoring, Setting
 from apneaviewer.model.language import english
 from apneaviewer.review.edits import Edit
-from apneaviewer.review.triage import apart_from, meets_rules, removed_episodes
+from apneaviewer.review.triage import apart_from, is_confirmed, removed_episodes
 
 
 def settings_with(settings: Mapping[str, Setting], rules: RuleSet) -> dict[str, Setting]:
@@ -47,20 +47,31 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     found = {_place(episode): episode for episode in detected.episodes if episode.type.is_respiratory}
     has_spo2 = Role.SPO2 in detected.provenance.channels
 
-    def is_allowed(episode: Episode, rules: RuleSet) -> bool:
+    def may_be_confirmed(episode: Episode, rules: RuleSet) -> bool:
         """Where arousals count, a person's hypopnea may rest on one that was not marked."""
-        on_trust = has_spo2 and rules.arousals_count and episode.duration_s >= rules.shortest_s()
-        return on_trust or meets_rules(episode, scoring, rules)
+        return (has_spo2 and rules.arousals_count) or is_confirmed(episode, scoring, rules)
+
+    def becomes_too_short(episode: Episode) -> bool:
+        return old.shortest_s() <= episode.duration_s < new.shortest_s()
 
     def goes(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
             return _place(episode) not in found
-        return is_allowed(episode, old) and not is_allowed(episode, new)
+        return becomes_too_short(episode) or (may_be_confirmed(episode, old) and not may_be_confirmed(episode, new))
 
     def returns(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
             return _place(episode) in found
-        return is_allowed(episode, new)
+        left_for_its_dip = bool(episode.evidence and episode.evidence.only_by_3_point_rule)
+        return may_be_confirmed(episode, new) and (left_for_its_dip or episode.duration_s >= new.shortest_s())
+
+    def as_near_miss(episode: Episode) -> Episode:
+        if old != new:
+            verdict = english("It was in the review until the rules were changed, and it does not meet the new ones.")
+        else:
+            verdict = english("It was in the review until the channel roles were changed.")
+        for_its_dip = old.arousals_count and not new.arousals_count and not becomes_too_short(episode)
+        return replace(episode, evidence=Evidence(verdict, only_by_3_point_rule=for_its_dip), set_aside=True)
 
     def evidence_of(episode: Episode) -> Evidence | None:
         return found[_place(episode)].evidence if _place(episode) in found else None
@@ -71,18 +82,11 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
     returning = apart_from([episode for episode in set_aside if returns(episode)], kept, dismissed)
     added = [replace(episode, evidence=evidence_of(episode), set_aside=False) for episode in returning]
-    aside = [episode for episode in set_aside if episode not in returning] + [
-        _set_aside(e, old != new) for e in removed
-    ]
+    aside = [*(episode for episode in set_aside if episode not in returning), *map(as_near_miss, removed)]
     if from_detector:
         deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
-        decided = [
-            *kept,
-            *added,
-            *deleted,
-            *removed_episodes(scoring),
-            *(episode for episode in aside if episode.is_seen),
-        ]
+        deleted += removed_episodes(scoring)
+        decided = [*kept, *added, *deleted, *(episode for episode in aside if episode.is_seen)]
         added += apart_from(found.values(), decided, dismissed)
         basis = replace(detected, near_misses=_in_order([*aside, *apart_from(detected.near_misses, aside)]))
     else:
@@ -110,14 +114,6 @@ def taken_out_and_added(edit: Edit) -> tuple[int, int]:
 
 def _place(episode: Episode) -> tuple[float, float, str]:
     return round(episode.onset_s, 2), round(episode.duration_s, 2), episode.type
-
-
-def _set_aside(episode: Episode, rules_changed: bool) -> Episode:
-    if rules_changed:
-        verdict = english("It was in the review until the rules were changed, and it does not meet the new ones.")
-    else:
-        verdict = english("It was in the review until the channel roles were changed.")
-    return replace(episode, evidence=Evidence(verdict), set_aside=True)
 
 
 def _in_order(episodes: Sequence[Episode]) -> tuple[Episode, ...]:

@@ -122,11 +122,9 @@ def _is_confirmed(episode: Episode, near: Iterable[Episode], rules: RuleSet) -> 
     )
 
 
-def meets_rules(episode: Episode, scoring: Scoring, rules: RuleSet) -> bool:
-    """Whether it is long enough and, if a hypopnea, confirmed. The fall in breathing is the reviewer's to judge."""
-    return episode.duration_s >= rules.shortest_s() and _is_confirmed(
-        episode, _neighbors(episode, scoring, rules), rules
-    )
+def is_confirmed(episode: Episode, scoring: Scoring, rules: RuleSet) -> bool:
+    """Whether it has the dip or the arousal that a hypopnea needs. Other episodes need none."""
+    return _is_confirmed(episode, _neighbors(episode, scoring, rules), rules)
 
 
 def rule_flags(episode: Episode, scoring: Scoring) -> list[str]:

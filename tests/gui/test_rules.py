@@ -196,7 +196,7 @@ def test_the_index_under_the_4_percent_rule_is_the_one_that_the_3_percent_rule_f
     user = new_user()
     user.open(night_file)
     user.start_review(source=source)
-    user.session.apply(edits.add(1160, 1175, EpisodeType.HYPOPNEA))
+    user.session.apply(edits.add(1160, 1168, EpisodeType.HYPOPNEA))  # too short, and counted all the same
     choose_rules(user, ADULT_3)
     before = user.window.controllers.indices.summary
     choose_rules(user, ADULT_4)

@@ -131,7 +131,7 @@ def _from_utc(timeline: Timeline, recording: Recording | None) -> Timeline:
         # The recording's axis does not follow a change of the clock, so the offset at its start holds throughout.
         local = (clock if is_dated else timeline.moment(timeline.seconds.min())).astimezone()
         zone_s = (local.utcoffset() or timedelta()).total_seconds()
-        if rows_inside(zone_s) > rows_inside(0):
+        if zone_s and rows_inside(zone_s) >= rows_inside(0):
             moved = replace(timeline, seconds=timeline.seconds + zone_s, utc_offset_s=zone_s)
             return _noted(moved, _MOVED_FROM_UTC.format(offset=f"{local:%z}"))
     return _noted(timeline, _LEFT_IN_UTC)
