@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from apneaviewer.analysis.age import age_years, is_child, needs_child_rules
 from apneaviewer.analysis.counting import standing, time_of
 from apneaviewer.analysis.indices import LEAST_HOURS, Indices
-from apneaviewer.model import FLOW_ROLES, Caution, Episode, EpisodeType, Recording, Scoring
+from apneaviewer.model import FLOW_ROLES, Caution, Episode, EpisodeType, Recording, Role, Scoring
 from apneaviewer.model.language import english
 from apneaviewer.model.rule_set import ADULT_4, SEVERITIES
 from apneaviewer.signals.oximetry import ROUNDING
@@ -158,6 +158,21 @@ def _lost_signal(night: Grounds) -> Caution | None:
     return Caution("lost_signal", text.format(percent=f"{100 * lost:.0f}"), english("signal lost"))
 
 
+def _channels_changed(night: Grounds) -> Caution | None:
+    made = night.scoring.provenance
+    if not night.scoring.review or not made or not made.detector or not made.channels:
+        return None
+    labels = {role.value: night.recording.channels[index].label for role, index in night.recording.roles.items()}
+    gained_spo2 = night.indices.oxygen and "hypopnea_rule" in made.parameters and Role.SPO2 not in made.channels
+    if not gained_spo2 and all(labels.get(role) == label for role, label in made.channels.items()):
+        return None
+    text = english(
+        "The review began with episodes that were detected under other channel roles, so some may be missing or "
+        "false. Confirm the roles in Channels > Channel Roles, which scores the night again."
+    )
+    return Caution("channels_changed", text, english("channels changed"))
+
+
 def _part_of_night(night: Grounds) -> Caution | None:
     if not night.recording.other_parts:
         return None
@@ -191,6 +206,7 @@ _CHECKS: tuple[Callable[[Grounds], Caution | None], ...] = (
     _spo2_alone,
     _reference_in_another_band,
     _unconfirmed_hypopneas,
+    _channels_changed,
     _coarse_spo2,
     _lost_signal,
     _part_of_night,

@@ -151,6 +151,13 @@ class ScoredNight:
     def _spoiled(self, role: Role) -> TimeSet:
         return spoiled_time(self.scoring, self.recording.channel(role))
 
+    def _with_all_arousals(self) -> Scoring:
+        """A review may hold only some of them, and their count must agree with the arousal index."""
+        if not self.scoring.review:
+            return self.scoring
+        others = (episode for episode in self.scoring.episodes if episode.type is not EpisodeType.AROUSAL)
+        return replace(self.scoring, episodes=(*others, *self.arousals))
+
     def _figures(self) -> Summary:
         scoring, vitals, hypnogram, time = self.scoring, self.vitals, self._stages, self._time
         summary = Summary(
@@ -167,7 +174,8 @@ class ScoredNight:
         )
         ends = None
         if not self._spo2_gives_no_index and not _why_no_index(self.recording, scoring, summary.hours):
-            summary = with_tallies(summary, scoring, hypnogram, position_times(vitals.position, scoring.options))
+            positions = position_times(vitals.position, scoring.options)
+            summary = with_tallies(summary, self._with_all_arousals(), hypnogram, positions)
             ends = edges_of(summary.episodes)[1]
         oxygen = oxygen_figures(vitals, time.oximetry, self._spoiled(Role.SPO2), ends, rejected_dips(scoring))
         summary = replace(summary, oxygen=oxygen)

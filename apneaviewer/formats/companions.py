@@ -121,7 +121,9 @@ def _companions(recording: Recording) -> list[_Companion]:
     if (stem := stem_of(recording.path)) != recording.path.stem:
         of_parts = [path.stem for path in (*files, *recording.files) if stem_of(path) == stem != path.stem]
         for path in _named_after(stem, files):
-            if not any(_shares_name(path, other) for other in of_parts):
+            # Where a bare number names a part, another number may name another night.
+            is_numbered = stem != night_stem(recording.path) and re.match(r"[-_. (]+[0-9]", path.name[len(stem) :])
+            if not is_numbered and not any(_shares_name(path, other) for other in of_parts):
                 found.append(_Companion(path, *_whole_axis(recording, folder), path.name))
     if bids := _BIDS_SIGNALS.fullmatch(recording.path.stem):
         found += [_Companion(path, recording, 0.0, path.name) for path in files if path.name == f"{bids[1]}_events.tsv"]

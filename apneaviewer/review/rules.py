@@ -45,7 +45,9 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     from_detector = bool(scoring.provenance and scoring.provenance.detector == detected.provenance.detector)
     dismissed = scoring.review.dismissed if scoring.review else ()
     found = {_place(episode): episode for episode in detected.episodes if episode.type.is_respiratory}
+    taken_out = removed_episodes(scoring)
     has_spo2 = Role.SPO2 in detected.provenance.channels
+    gains_spo2 = has_spo2 and scoring.provenance is not None and Role.SPO2 not in scoring.provenance.channels
 
     def may_be_confirmed(episode: Episode, rules: RuleSet) -> bool:
         """Where arousals count, a person's hypopnea may rest on one that was not marked."""
@@ -57,7 +59,8 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     def goes(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
             return _place(episode) not in found
-        return becomes_too_short(episode) or (may_be_confirmed(episode, old) and not may_be_confirmed(episode, new))
+        was_allowed = gains_spo2 or may_be_confirmed(episode, old)
+        return becomes_too_short(episode) or (was_allowed and not may_be_confirmed(episode, new))
 
     def returns(episode: Episode) -> bool:
         if from_detector and not episode.is_seen:
@@ -80,13 +83,12 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     gone = set(map(id, removed))
     kept = [episode for episode in scoring.episodes if id(episode) not in gone]
     set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
-    returning = apart_from([episode for episode in set_aside if returns(episode)], kept, dismissed)
+    returning = apart_from([episode for episode in set_aside if returns(episode)], [*kept, *taken_out], dismissed)
     added = [replace(episode, evidence=evidence_of(episode), set_aside=False) for episode in returning]
     aside = [*(episode for episode in set_aside if episode not in returning), *map(as_near_miss, removed)]
     if from_detector:
         deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
-        deleted += removed_episodes(scoring)
-        decided = [*kept, *added, *deleted, *(episode for episode in aside if episode.is_seen)]
+        decided = [*kept, *added, *deleted, *taken_out, *(episode for episode in aside if episode.is_seen)]
         added += apart_from(found.values(), decided, dismissed)
         basis = replace(detected, near_misses=_in_order([*aside, *apart_from(detected.near_misses, aside)]))
     else:

@@ -267,7 +267,7 @@ class Study:
         if scoring.is_signed:
             arousals = arousals_in([scoring])
         elif scoring.origin is Origin.REVIEW:
-            arousals = arousals_in([scoring]) or self._arousals_with(scoring)
+            arousals = self._arousals_with(scoring)
         else:
             arousals = arousals_in([scoring]) or self.arousals
         hypnogram = self.hypnogram_for(scoring)

@@ -145,6 +145,13 @@ def test_times_with_a_z_are_placed_where_they_fit(in_chile, tmp_path, hours, not
     assert night.channel(Role.SPO2).read().values.tolist() == [80 + t // 2000 for t in range(0, 20_000, 4)]
 
 
+def test_times_with_a_z_that_fit_either_way_stay_and_the_other_reading_is_named(in_chile, tmp_path):
+    recording = Recording("", (Channel.from_values("Flow", "", 1, np.zeros(28_000)),), 28_000, datetime(2024, 6, 1, 22))
+    scoring = read_scoring(put(tmp_path / "a.csv", "Start,Duration,Type\n2024-06-02T03:00:00Z,20,OA\n"), recording)
+    assert scoring.episodes[0].onset_s == 18_000
+    assert "an offset of -14400 s" in scoring.notes[0]
+
+
 @pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
 def test_a_date_column_may_keep_the_evenings_date_after_midnight(tmp_path, order):
     start = datetime(2024, 6, 15, 23)

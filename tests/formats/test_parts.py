@@ -80,6 +80,11 @@ def test_hourly_files_share_one_scoring(tmp_path, name, starts):
     assert second.reference.notes == ("2 of its entries belong to other parts of the night, and were left out.",)
 
 
+def test_parts_with_bare_numbers_do_not_take_another_dates_scoring(tmp_path):
+    put(tmp_path / "psg_2024-01-24.rml", SCORINGS["philips"])
+    assert open_study(hourly(tmp_path, "psg_{}.edf")[0]).scorings == ()
+
+
 def test_the_index_of_one_part_carries_a_caution(tmp_path):
     parts = hourly(tmp_path)
     put(tmp_path / "night.rml", SCORINGS["philips"])

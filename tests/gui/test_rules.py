@@ -225,3 +225,13 @@ def test_a_review_follows_a_correction_of_the_channel_roles(user):
         with_spo2.index_4,
     )
     assert not any("no SpO2" in note for note in user.session.current.notes)
+
+    def is_warned():
+        user.wait()
+        return "channels_changed" in [caution.code for caution in user.window.controllers.indices.summary.cautions]
+
+    assert not is_warned()
+    user.press("Ctrl+Z")
+    assert is_warned()
+    give_spo2(lambda _: None)
+    assert not is_warned()

@@ -110,6 +110,8 @@ def test_a_physician_can_interpret_a_review_that_version_1_signed(new_user, tmp_
     shutil.copy(SAMPLES / "signed-1.json", tmp_path / "night.signed.review.json")
     user = new_user()
     user.open(Path(shutil.copy(SAMPLES / "night.edf", tmp_path)))
+    assert "This signature stored no figures" in user.messages
+    assert "channels_changed" not in [caution.code for caution in user.window.controllers.indices.summary.cautions]
     assert "REI 22.5" in sign(user, "Ctrl+Shift+Return", "Physician B", "Mild apnea.")
     review = user.session.review
     assert (review.info.signed_by, review.info.seal.figures["total"]["index"]) == ("physician", 22.5)

@@ -18,7 +18,7 @@ from apneaviewer.model import (
 )
 from apneaviewer.review import edits
 from apneaviewer.review.review import Review
-from apneaviewer.review.rules import change_rules, settings_with
+from apneaviewer.review.rules import change_channels, change_rules, settings_with
 from apneaviewer.signals.vitals import Vitals
 
 APNEA = Episode(100, 20, EpisodeType.APNEA)
@@ -87,3 +87,18 @@ def test_what_a_change_of_rules_added_and_the_reviewer_deleted_stays_deleted():
     review.apply(edits.delete(SHALLOW[0]))
     change_to(review, ADULT_4)
     assert change_to(review, ADULT_3) == [100, 200, 400, 500, 600]
+
+
+def test_a_near_miss_that_was_adopted_and_then_deleted_does_not_return(review):
+    change_to(review, ADULT_4)
+    review.apply(edits.delete(*review.apply(edits.adopt(review.scoring.near_misses[-1:]))))
+    assert 600 not in change_to(review, ADULT_3)
+
+
+def test_once_there_is_spo2_the_4_percent_rule_also_holds_for_what_was_accepted_without_it():
+    review = Review.start("scorer", replace(detected(ADULT_4), episodes=(APNEA, SHALLOW[0])), Vitals())
+    review.apply(edits.set_status(review.scoring.episodes, Status.ACCEPTED))
+    again = detected(ADULT_4)
+    again = replace(again, provenance=replace(again.provenance, channels={"spo2": "SpO2"}))
+    review.apply(change_channels(review.scoring, review.source, again))
+    assert [episode.onset_s for episode in review.scoring.episodes] == [100, 200]

@@ -68,6 +68,14 @@ def test_an_imported_arousal_that_a_review_edits_does_not_come_back(edit, onsets
     assert study.summarize(review.scoring).sleep.arousal_index == pytest.approx(3 * len(onsets))
 
 
+def test_an_arousal_that_a_review_marks_adds_to_the_imported_ones():
+    expert = staged("expert", Stage.N2)
+    expert = replace(expert, episodes=(*expert.episodes, *(Episode(t, 5, EpisodeType.AROUSAL) for t in (100, 300))))
+    mine = review_of(Episode(102, 5, EpisodeType.AROUSAL), Episode(500, 5, EpisodeType.AROUSAL))
+    summary = Study.of(dipping_recording(), [expert]).summarize(mine)
+    assert (summary.other_types[EpisodeType.AROUSAL].count, summary.sleep.arousal_index) == (3, pytest.approx(9))
+
+
 def test_an_arousal_that_two_experts_mark_with_other_edges_counts_once():
     first, second = (Scoring(name, (Episode(t, 5, EpisodeType.AROUSAL),)) for name, t in (("a", 100), ("b", 102)))
     assert [arousal.onset_s for arousal in Study.of(dipping_recording(), [first, second]).arousals] == [100]

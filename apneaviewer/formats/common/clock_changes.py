@@ -27,6 +27,10 @@ _MAY_HAVE_CHANGED = english(
     "check that the later ones are not off by an hour."
 )
 _MOVED_FROM_UTC = english("Its times are in UTC, and were moved to this computer's time zone (UTC{offset}).")
+_MAY_BE_UTC = english(
+    "Its times are marked as UTC, and were taken as written. Check them against the traces: in this computer's time "
+    "zone they would need an offset of {seconds} s."
+)
 _LEFT_IN_UTC = english(
     "Its times are in UTC, and were taken as written. If the recording's clock was not in UTC, give an offset."
 )
@@ -116,24 +120,26 @@ def signal_timeline(timeline: Timeline, added_to: Recording | None) -> Timeline:
 
 
 def _from_utc(timeline: Timeline, recording: Recording | None) -> Timeline:
-    """Some programs write true UTC, and others put a Z after local time. The fit with the recording decides."""
+    """Some programs write true UTC, and others put a Z after local time. Only a plainly better fit moves them."""
     if timeline.utc_offset_s != 0 or timeline.notes or not timeline.day or not recording or not recording.clock:
         return timeline
     clock, duration_s = recording.clock, recording.duration_s
     is_dated = recording.start is not None and clock.date() != ANONYMOUS_DATE
 
-    def rows_inside(shift_s: float) -> int:
+    def outside_s(shift_s: float) -> float:
         first_s = clock_offset(timeline.moment(timeline.seconds.min() + shift_s), recording, dated=True)
-        onsets = timeline.seconds - timeline.seconds.min() + first_s
-        return int(((onsets >= 0) & (onsets <= duration_s)).sum())
+        return max(0.0, -first_s) + max(0.0, first_s + float(np.ptp(timeline.seconds)) - duration_s)
 
     with suppress(OSError, OverflowError, ValueError):
         # The recording's axis does not follow a change of the clock, so the offset at its start holds throughout.
         local = (clock if is_dated else timeline.moment(timeline.seconds.min())).astimezone()
         zone_s = (local.utcoffset() or timedelta()).total_seconds()
-        if zone_s and rows_inside(zone_s) >= rows_inside(0):
+        as_written_s, moved_s = outside_s(0), outside_s(zone_s)
+        if moved_s <= _DISORDER_S < as_written_s or moved_s < as_written_s - HOUR_S / 2:
             moved = replace(timeline, seconds=timeline.seconds + zone_s, utc_offset_s=zone_s)
             return _noted(moved, _MOVED_FROM_UTC.format(offset=f"{local:%z}"))
+        if zone_s:
+            return _noted(timeline, _MAY_BE_UTC.format(seconds=f"{zone_s:.0f}"))
     return _noted(timeline, _LEFT_IN_UTC)
 
 

@@ -73,7 +73,7 @@ class RolesController(QObject):
         session.apply(edit)
         text = tr(
             "What you had not yet seen was scored again with the corrected channels. Episodes taken out and kept as "
-            "near misses: {removed}. Episodes added: {added}. Undo takes it all back."
+            "near misses: {removed}. Episodes added: {added}. Undo takes back these, but not the roles."
         )
         removed, added = taken_out_and_added(edit)
         session.notified.emit(text.format(removed=removed, added=added))

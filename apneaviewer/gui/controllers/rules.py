@@ -169,6 +169,7 @@ class RulesController(QObject):
         session, review = self._session, self._session.review
         if not review or review.locked or (states_rules(review.scoring) and RuleSet.of(review.scoring) == self.rules):
             return
+        made, now = review.scoring.provenance, detected.provenance
         edit = change_rules(review.scoring, review.source, detected)
         session.apply(edit)
         text = tr(
@@ -176,7 +177,10 @@ class RulesController(QObject):
             "Episodes added: {added}. Undo takes it all back."
         )
         removed, added = taken_out_and_added(edit)
-        session.notified.emit(text.format(rules=rules_title(self.rules), removed=removed, added=added))
+        text = text.format(rules=rules_title(self.rules), removed=removed, added=added)
+        if made and now and made.detector == now.detector and made.version != now.version:
+            text += " " + tr("The review began with another version of the detector, which found other episodes.")
+        session.notified.emit(text)
 
     def _follow_review(self) -> None:
         """After an undo, or when another review is opened."""

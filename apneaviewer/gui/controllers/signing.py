@@ -16,6 +16,7 @@ from apneaviewer.model import Scoring
 from apneaviewer.model.language import english, tr, translate
 from apneaviewer.review.edits import Edit
 from apneaviewer.review.review import Review
+from apneaviewer.review.signature import SignatureCheck
 
 INTERPRET_KEY = "Ctrl+Shift+Return"
 _TOPIC = "signing"
@@ -99,21 +100,25 @@ class SigningController(QObject):
             self._session.change_review(partial(review.unlock, name))
 
     def take_up(self) -> None:
-        """For a review that was just opened. Says so if it is no longer as it was signed."""
+        """For a review that was just opened. Says so if it is no longer as it was signed, or if that cannot be told."""
         self._drafts.clear()
         review, study = self._review, self._session.study
         scoring = review.scoring
 
-        def tell(changes: tuple[str, ...]) -> None:
-            if changes and self._session.review is review and review.scoring is scoring:
+        def tell(check: SignatureCheck | None) -> None:
+            if not check or self._session.review is not review or review.scoring is not scoring:
+                return
+            if check.changes:
                 advice = tr("The figures on screen are not the signed ones. Check the review, and sign it again.")
-                text = " ".join([*map(translate, changes), advice])
+                text = " ".join([*map(translate, check.changes), advice])
                 self._banners.tell(_TOPIC, text, error=True, buttons={tr("Unlock…"): self.unlock})
+            elif not check.digest:
+                self._banners.tell(_TOPIC, " ".join(map(translate, check.remarks)))
 
         self._banners.dismiss(_TOPIC)
         if review.locked:
             self._session.workers.start(
-                lambda _: check.changes if (check := study.signature(scoring)) else (),
+                lambda _: study.signature(scoring),
                 tell,
                 self._session.notified.emit,
             )
