@@ -74,9 +74,7 @@ def _only_night(folder: Path) -> Path:
 def _recording_in(source: Source) -> Recording:
     path, reader = source.path, reader_of(source)
     if reader.sheets:
-        return _each_sheet(path, reader.sheets(path), lambda sheet: _recording_in(replace(source, sheet=sheet.sheet)))[
-            0
-        ]
+        return _each_sheet(source, reader.sheets(path), _recording_in)[0]
     if reader.recording:
         return reader.recording(source)
     if source.opening:
@@ -88,12 +86,12 @@ def _recording_in(source: Source) -> Recording:
     raise file_error(path, english("not an EDF, BDF or WFDB recording, an oximeter's file or a table of signals"))
 
 
-def _each_sheet(path: Path, sheets: list[str], read: Callable[[Source], T]) -> list[T]:
+def _each_sheet(source: Source, sheets: list[str], read: Callable[[Source], T]) -> list[T]:
     """Those that can be read. If none can, the longest one says why."""
     results, errors = [], []
     for sheet in sheets:
         try:
-            results.append(read(Source(path, sheet)))
+            results.append(read(replace(source, sheet=sheet)))
         except FormatError as error:
             errors.append((len(sheet), error))
     if not results:
@@ -134,7 +132,7 @@ def _scoring_in(source: Source, context: Context) -> Scoring:
     reader = next(reader for reader in readers if reader.recognizes(source))
     if reader.sheets:
         sheets = [max(reader.sheets(path), key=len)] if context.columns else reader.sheets(path)
-        return _of_workbook(_each_sheet(path, sheets, lambda sheet: _scoring_in(sheet, context)))
+        return _of_workbook(_each_sheet(source, sheets, lambda sheet: _scoring_in(sheet, context)))
     first = reader_of(source)
     if first.recording and not first.scoring and first is not WFDB_SIGNALS and not context.columns:
         raise file_error(path, english("is a recording, not a scoring"))

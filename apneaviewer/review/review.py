@@ -47,17 +47,22 @@ class _Step:
         return _Step(self.action, self.added, self.removed, self.after, self.before, self.subjects[::-1])
 
 
+def _place(episode: Episode) -> object:
+    """The same for an apnea and for the hypopnea that it is changed to."""
+    return episode.onset_s, episode.duration_s, episode.type.is_respiratory or episode.type
+
+
 def _dip_claim(episode: Episode) -> object:
     """All that the nadirs depend on."""
-    return episode.onset_s, episode.duration_s, episode.type.is_respiratory or episode.type, episode.counts
+    return _place(episode), episode.counts
 
 
 def _vacated(edit: Edit) -> list[tuple[float, float, EpisodeType]]:
     """The places that the reviewer's own edit leaves, which no detector or imported scoring may fill again."""
     if edit.basis:
         return []
-    taken = {(e.onset_s, e.end_s, e.type.is_respiratory or e.type) for e in edit.added}
-    left = (e for e in edit.removed if (e.onset_s, e.end_s, e.type.is_respiratory or e.type) not in taken)
+    taken = set(map(_place, edit.added))
+    left = (e for e in edit.removed if _place(e) not in taken)
     return [(e.onset_s, e.end_s, e.type) for e in left if e.type.is_respiratory or e.type is EpisodeType.AROUSAL]
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from apneaviewer.model import VERSION, Episode, Evidence, Provenance, Role, RuleSet, Scoring, Setting
 from apneaviewer.model.language import english
 from apneaviewer.review.edits import Edit
-from apneaviewer.review.triage import apart_from, is_confirmed, removed_episodes
+from apneaviewer.review.triage import apart_from, is_confirmed, undecided
 
 
 def settings_with(settings: Mapping[str, Setting], rules: RuleSet) -> dict[str, Setting]:
@@ -43,9 +43,7 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     assert detected.provenance
     old, new = RuleSet.of(scoring), RuleSet.of(detected)
     from_detector = bool(scoring.provenance and scoring.provenance.detector == detected.provenance.detector)
-    dismissed = scoring.review.dismissed if scoring.review else ()
     found = {_place(episode): episode for episode in detected.episodes if episode.type.is_respiratory}
-    taken_out = removed_episodes(scoring)
     has_spo2 = Role.SPO2 in detected.provenance.channels
     gains_spo2 = has_spo2 and scoring.provenance is not None and Role.SPO2 not in scoring.provenance.channels
 
@@ -83,13 +81,13 @@ def change_rules(scoring: Scoring, source: Scoring | None, detected: Scoring) ->
     gone = set(map(id, removed))
     kept = [episode for episode in scoring.episodes if id(episode) not in gone]
     set_aside = [episode for episode in scoring.near_misses if episode.set_aside]
-    returning = apart_from([episode for episode in set_aside if returns(episode)], [*kept, *taken_out], dismissed)
+    returning = undecided(filter(returns, set_aside), scoring, kept)
     added = [replace(episode, evidence=evidence_of(episode), set_aside=False) for episode in returning]
     aside = [*(episode for episode in set_aside if episode not in returning), *map(as_near_miss, removed)]
     if from_detector:
         deleted = apart_from(source.episodes if source else (), (*scoring.episodes, *set_aside))
-        decided = [*kept, *added, *deleted, *taken_out, *(episode for episode in aside if episode.is_seen)]
-        added += apart_from(found.values(), decided, dismissed)
+        decided = [*kept, *added, *deleted, *(episode for episode in aside if episode.is_seen)]
+        added += undecided(found.values(), scoring, decided)
         basis = replace(detected, near_misses=_in_order([*aside, *apart_from(detected.near_misses, aside)]))
     else:
         others = [episode for episode in scoring.near_misses if not episode.set_aside]

@@ -102,6 +102,11 @@ def removed_episodes(scoring: Scoring) -> list[Episode]:
     return [Episode(start_s, end_s - start_s, kind) for start_s, end_s, kind in places]
 
 
+def undecided(episodes: Iterable[Episode], review: Scoring, held: Iterable[Episode]) -> list[Episode]:
+    """The apneas and hypopneas that overlap none of those held, and nothing that the reviewer removed or dismissed."""
+    return apart_from(episodes, (*held, *removed_episodes(review)), review.review.dismissed if review.review else ())
+
+
 def unseen_episodes(detected: Scoring, seen: Sequence[Episode]) -> list[Episode]:
     """A detector's apneas and hypopneas that overlap none of those that the reviewer has had before them."""
     return apart_from(detected.episodes, seen)

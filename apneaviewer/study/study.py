@@ -136,7 +136,8 @@ class Study:
 
     def _arousals_with(self, review: Scoring | None) -> tuple[Episode, ...]:
         """Where scorings mark the same arousal, the review's stands, and else the reference's."""
-        ranked = sorted(self.scorings, key=lambda scoring: scoring is not self.reference)
+        reference = self.reference
+        ranked = sorted(self.scorings, key=lambda scoring: scoring is not reference)
         marked = [*review.episodes, *removed_episodes(review)] if review else []
         settled = [episode for episode in marked if episode.type is EpisodeType.AROUSAL]
         arousals = list(arousals_in([review] if review else []))

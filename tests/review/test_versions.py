@@ -1,14 +1,18 @@
 """Reviews of each format version open whole. The `-1` samples were saved by the window of the first release."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from apneaviewer import open_study
 from apneaviewer.model import Role
+from apneaviewer.review import edits
+from apneaviewer.review.review import Review
 from apneaviewer.review.store import FORMAT_VERSION, ReviewEncoder, read_review, review_file
 from apneaviewer.review.triage import review_counts
+from apneaviewer.signals.vitals import Vitals
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -58,3 +62,14 @@ def test_a_version_2_review_keeps_every_field_its_signatures_and_its_figures(tmp
         ("Diagnosis", 12.9),
         ("Treatment", 21.2),
     ]
+
+
+def test_what_a_reviewer_removed_is_kept_in_the_file(tmp_path):
+    document = read_review(SAMPLES / "unsigned-1.json")
+    review = Review(document.scoring, None, Vitals())
+    gone = next(episode for episode in review.scoring.episodes if episode.counts)
+    review.apply(edits.delete(gone))
+    review_file(saved := tmp_path / "a.review.json").save(
+        ReviewEncoder().encode(replace(document, scoring=review.scoring))
+    )
+    assert read_review(saved).scoring.review.removed == ((gone.onset_s, gone.end_s, gone.type),)

@@ -14,7 +14,7 @@ from apneaviewer.model.clock import format_time
 from apneaviewer.model.language import tr, tr_plural
 from apneaviewer.review import edits
 from apneaviewer.review.arousals import confirmed_by
-from apneaviewer.review.triage import apart_from, removed_episodes
+from apneaviewer.review.triage import undecided
 
 _TOPIC = "arousals"
 _PAUSE_MS = 600
@@ -76,10 +76,8 @@ class ArousalController(QObject):
             self._job = session.workers.start(lambda progress: detect(progress=progress), found, lambda _: None)
 
     def _missing(self, hypopneas: list[Episode]) -> list[Episode]:
-        if not (review := self._session.review):
-            return []
-        decided = (*review.scoring.episodes, *removed_episodes(review.scoring))
-        return apart_from(hypopneas, decided, review.info.dismissed)
+        review = self._session.review
+        return undecided(hypopneas, review.scoring, review.scoring.episodes) if review else []
 
     def _offer(self, hypopneas: list[Episode]) -> None:
         self._offered = offered = self._missing(hypopneas)

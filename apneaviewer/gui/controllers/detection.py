@@ -18,7 +18,7 @@ from apneaviewer.gui.state.session import Session
 from apneaviewer.model import Episode, Origin, Progress, Scoring, Setting, Status
 from apneaviewer.model.language import tr, tr_plural, translate
 from apneaviewer.review import edits
-from apneaviewer.review.triage import apart_from, removed_episodes
+from apneaviewer.review.triage import undecided
 
 T = TypeVar("T")
 
@@ -168,7 +168,7 @@ class DetectionController(QObject):
             return []
         # What the source had and the review lacks was deleted on purpose.
         known = review.scoring.episodes + (review.source.episodes if review.source else ())
-        return apart_from(detected.episodes, (*known, *removed_episodes(review.scoring)), review.info.dismissed)
+        return undecided(detected.episodes, review.scoring, known)
 
     def _adopt_unseen(self, name: str) -> None:
         self._banners.dismiss(name)
