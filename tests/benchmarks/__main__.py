@@ -25,7 +25,10 @@ def run_once(arguments):
         began = time.time()
         environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "APNEAVIEWER_HOME": home, "_MNE_FAKE_HOME_DIR": home}
         done = subprocess.run(
-            [sys.executable, "-m", *map(str, arguments)], env=environment, capture_output=True, text=True
+            [sys.executable, "-X", "faulthandler", "-m", *map(str, arguments)],
+            env=environment,
+            capture_output=True,
+            text=True,
         )
         figures = {"process_s": time.time() - began}
     if done.returncode:

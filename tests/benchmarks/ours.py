@@ -1,5 +1,6 @@
 """Probes of apneaviewer, in its real window."""
 
+import sys
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -156,7 +157,7 @@ def stall(path):
 
     def beat():
         beats.append(time.perf_counter())
-        if not window.busy:
+        if not window.busy and "pyqtgraph" in sys.modules:  # the Method panel has drawn its plots
             loop.quit()
 
     timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer, timeout=beat)

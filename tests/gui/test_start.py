@@ -65,3 +65,22 @@ def test_a_file_that_cannot_be_read_during_the_start_is_named_in_a_banner(start,
     user = start(night_file)
     assert not user.session.is_open
     assert night_file.name in user.messages
+
+
+def test_pyqtgraph_is_imported_on_the_interface_thread(night_file):
+    program = """
+import os, sys, threading
+from apneaviewer.cli import run
+from apneaviewer.gui.controllers.detection import DetectionController
+
+def tell(event, arguments):
+    if event == "import" and arguments[0] == "pyqtgraph":
+        print(threading.current_thread() is threading.main_thread(), flush=True)
+        os._exit(0)
+
+sys.addaudithook(tell)
+DetectionController.default_name = "rms"
+run(sys.argv[1:])
+"""
+    done = subprocess.run([sys.executable, "-c", program, night_file], capture_output=True, text=True, timeout=100)
+    assert done.stdout.strip() == "True"

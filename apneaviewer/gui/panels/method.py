@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from apneaviewer.gui.panels.method_plot import PlotView
 
 
-def load_plots() -> type["PlotView"]:
-    """The first call imports pyqtgraph, which is slow enough to be left to a worker."""
+def _load_plots() -> type["PlotView"]:
+    """Never in a worker: pyqtgraph makes PySide build all its types, and a window that uses one meanwhile crashes."""
     from apneaviewer.gui.panels.method_plot import PlotView
 
     return PlotView
@@ -52,7 +52,7 @@ class MethodPanel(QWidget):
         plots = working.plots if working else ()
         self._verdict.setAlignment(Qt.AlignmentFlag.AlignLeft if plots else Qt.AlignmentFlag.AlignCenter)
         while len(self._views) < len(plots):
-            self._views.append(view := load_plots()())
+            self._views.append(view := _load_plots()())
             self._row.addWidget(view, 1)
         for index, view in enumerate(self._views):
             view.setVisible(index < len(plots))

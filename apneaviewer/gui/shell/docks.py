@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtCore import QByteArray, QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from apneaviewer.gui.common.workers import Job
 from apneaviewer.gui.controllers.detection import DetectionController
 from apneaviewer.gui.controllers.indices import IndicesController
 from apneaviewer.gui.panels.agreement import AgreementPanel
 from apneaviewer.gui.panels.episode_table import EpisodeTable
 from apneaviewer.gui.panels.indices import IndicesPanel
 from apneaviewer.gui.panels.inspector import Inspector
-from apneaviewer.gui.panels.method import MethodPanel, load_plots
+from apneaviewer.gui.panels.method import MethodPanel
 from apneaviewer.gui.workbench import Workbench
 from apneaviewer.model import Episode
 from apneaviewer.model.language import tr
@@ -42,7 +41,6 @@ class Docks(QObject):
             self.by_name[name].setTitleBarWidget(QWidget())  # their tabs name them
         self._layout_while_hidden: QByteArray | None = None
         self._cursor_s = 0.0
-        self._plots_job: Job | None = None
         self._can_plot = False
         self._follow = QTimer(self, singleShot=True, interval=_FOLLOW_MS)
         self._follow.timeout.connect(self._show_working)
@@ -127,17 +125,8 @@ class Docks(QObject):
         if self.by_name["method"].isVisible() and not self._follow.isActive():
             self._follow.start()
 
-    def _start_plotting(self, _: object) -> None:
-        self._can_plot = True
-        self._show_working()
-
     def _show_working(self) -> None:
-        if not self._can_plot:
-            # Building the first plots beside running detectors would stall the window.
-            if not self._detecting.shares and (not self._plots_job or self._plots_job.canceled):
-                session = self._session
-                self._plots_job = session.workers.start(
-                    lambda _: load_plots(), self._start_plotting, session.notified.emit
-                )
-            return
+        if not self._can_plot and self._detecting.shares:
+            return  # building the first plots beside running detectors would stall the window for longer
+        self._can_plot = True
         self.method.show_working(self._detecting.working_at(self._cursor_s), self._session.recording.clock)
